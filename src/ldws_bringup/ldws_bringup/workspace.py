@@ -17,6 +17,7 @@ from typing import NoReturn
 
 from ldws_bringup.terminal import complain, stderr
 from ldws_common.errors import InputError
+from ldws_common.folders import cache_folder
 
 _HERE = Path(__file__).resolve().parent
 _PACKAGED_MESSAGES = _HERE / "data" / "ldws_msgs"
@@ -82,8 +83,7 @@ def _packages() -> list[Path]:
 def _build_folder() -> Path:
     """In the cache, as a pip installation has no folder of its own to write in."""
     identity = f"{_checkout()} {sys.prefix} {sys.version} {os.environ.get('ROS_DISTRO')}"
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    return cache / "ldws" / f"workspace-{hashlib.sha256(identity.encode()).hexdigest()[:12]}"
+    return cache_folder() / f"workspace-{hashlib.sha256(identity.encode()).hexdigest()[:12]}"
 
 
 def _fingerprint(package: Path) -> str:

@@ -8,6 +8,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from ldws_common.arrays import Floats
+
 Pixels = NDArray[np.uint8]
 LensModel = Literal["none", "plumb_bob", "rational_polynomial", "equidistant"]
 
@@ -62,7 +64,7 @@ class Calibration:
         return cls(int(width), int(height), fx, fy, cx, cy, *_lens(model, [float(c) for c in d]))
 
     @property
-    def matrix(self) -> NDArray[np.float64]:
+    def matrix(self) -> Floats:
         return np.array([[self.fx, 0.0, self.cx], [0.0, self.fy, self.cy], [0.0, 0.0, 1.0]])
 
     def resized(self, width: int, height: int) -> "Calibration":

@@ -3,7 +3,9 @@
 from datetime import date, datetime, timedelta, timezone
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from ldws_common.arrays import Floats
 
 EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
 DAY = 86_400
@@ -48,13 +50,13 @@ def nearest_day(time_of_day: float, near: float) -> float:
     return time_of_day + round((near - time_of_day) / DAY) * DAY
 
 
-def across_midnight(times_of_day: NDArray[np.float64]) -> NDArray[np.float64]:
+def across_midnight(times_of_day: Floats) -> Floats:
     """Successive times of day as seconds since the midnight before the first."""
     days = np.round(-np.diff(times_of_day, prepend=times_of_day[:1]) / DAY)
     return np.asarray(times_of_day + DAY * np.cumsum(days), np.float64)
 
 
-def utc_from_gps(readings: ArrayLike) -> NDArray[np.float64]:
+def utc_from_gps(readings: ArrayLike) -> Floats:
     """UTC from the readings of a clock that keeps GPS time, both counted from 1970."""
     seconds = np.asarray(readings, np.float64)
     return np.asarray(seconds - np.searchsorted(_LEAPS_IN_GPS_TIME, seconds, "right"), np.float64)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from ldws_common.arrays import Floats
 from ldws_common.camera import Calibration, Frame
 from ldws_common.images import to_bgr
-from ldws_perception.lens import Floats
 
 _FEWEST_VIEWS = 6
 _SAME_SIZE = 2  # pixels: some editors add a row and a column

@@ -6,10 +6,9 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from ldws_common.arrays import Floats
 from ldws_common.camera import Calibration
 from ldws_common.vehicle import Angles
-
-Floats = NDArray[np.float64]
 
 _WIDEST_ANGLE = math.radians(80)  # from the optical axis
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldws_perception.lens import Floats
+from ldws_common.arrays import Floats
 from ldws_perception.lines import Evidence, Line
 from ldws_perception.paint import Stripes, votes_of
 from ldws_perception.road_filter import OFFSET, SPLAY, RoadFilter, Sighting

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from ldws_common.arrays import Floats
 from ldws_common.camera import Pixels
-from ldws_perception.lens import Floats
 from ldws_perception.road_view import COLUMNS, MIDDLE, RoadView
 
 _WIDER_THAN_PAINT = np.ones((1, 33), np.uint8)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ldws_perception.lens import Floats
+from ldws_common.arrays import Floats
 from ldws_perception.paint import Stripes
 from ldws_perception.search import Guess
 

@@ -3,9 +3,10 @@
 import cv2
 import numpy as np
 
+from ldws_common.arrays import Floats
 from ldws_common.camera import Calibration, Frame, Pixels
 from ldws_common.images import to_bgr
-from ldws_perception.lens import Floats, project, rotation
+from ldws_perception.lens import project, rotation
 
 ROWS, COLUMNS = 64, 384
 MIDDLE = (COLUMNS - 1) / 2

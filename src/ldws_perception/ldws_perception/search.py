@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldws_perception.lens import Floats
+from ldws_common.arrays import Floats
 from ldws_perception.paint import Stripes, votes_of
 
 WIDEST_OFFSET = 5.6  # m to each side

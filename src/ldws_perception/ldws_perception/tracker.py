@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ldws_common.arrays import Floats
 from ldws_common.camera import Calibration, Frame
 from ldws_common.signals import CameraHealth, Lanes, Marking, Side, VehicleState
 from ldws_common.vehicle import Vehicle
 from ldws_perception import road_filter as states
 from ldws_perception.health import MOVING, FreezeWatch, MountWatch, is_blinded
 from ldws_perception.height import SAMPLES, SPACING, HeightGauge
-from ldws_perception.lens import Floats, attitude_of, project, rotation, rotation_of
+from ldws_perception.lens import attitude_of, project, rotation, rotation_of
 from ldws_perception.paint import Stripes, find_stripes, votes_of
 from ldws_perception.road import Road
 from ldws_perception.road_view import RoadView

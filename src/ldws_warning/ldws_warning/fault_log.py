@@ -5,6 +5,7 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
+from ldws_common.folders import state_folder
 from ldws_common.times import utc_text
 
 FORMAT = 1
@@ -18,8 +19,7 @@ class Entry:
 
 
 def default_path() -> Path:
-    home = os.environ.get("XDG_STATE_HOME") or Path.home() / ".local" / "state"
-    return Path(home, "ldws", "faults.jsonl")
+    return state_folder() / "faults.jsonl"
 
 
 def read_entries(path: Path) -> list[Entry]:

@@ -101,12 +101,12 @@ def test_with_a_token_nothing_is_served_without_it(serve):
     assert marks.get(timeout=PATIENCE) is MarkKind.FINISHED
 
 
-def test_any_other_address_gets_a_private_token_that_outlasts_a_restart(tmp_path):
-    environment = {"XDG_STATE_HOME": str(tmp_path)}
-    assert not guard_for(ConsoleSettings(), environment).token
-    guard = guard_for(ConsoleSettings(host="0.0.0.0"), environment)
+def test_any_other_address_gets_a_private_token_that_outlasts_a_restart(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
+    assert not guard_for(ConsoleSettings(), {}).token
+    guard = guard_for(ConsoleSettings(host="0.0.0.0"), {})
     assert not guard.accepts("")
-    assert guard == guard_for(ConsoleSettings(host="0.0.0.0"), environment)
+    assert guard == guard_for(ConsoleSettings(host="0.0.0.0"), {})
     assert stat.S_IMODE((tmp_path / "ldws" / "console-token").stat().st_mode) == 0o600
     assert guard.token not in repr(guard)
     assert guard.knows_host("192.0.2.7:8130")

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ldws_common.errors import InputError
+from ldws_common.folders import state_folder
 from ldws_common.text_files import read_text
 from track_console.settings import ConsoleSettings
 
@@ -59,8 +60,7 @@ def guard_for(settings: ConsoleSettings, environment: Mapping[str, str]) -> Guar
     if settings.token_file is None and _is_loopback(settings.host):
         return Guard(settings.host)
     # Kept in a file, so that a tablet gets back in by itself when the console has restarted.
-    state = Path(environment.get("XDG_STATE_HOME") or Path.home() / ".local" / "state")
-    path = settings.token_file or state / "ldws" / "console-token"
+    path = settings.token_file or state_folder() / "console-token"
     _make_if_missing(path)
     return Guard(settings.host, _checked(read_text(path, _TOKEN_FILE_LIMIT), path))
 

@@ -8,9 +8,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from ldws_common.arrays import Floats
 
 _SPACING = 0.5  # m: a chord of that length is 0.13 mm off a 250 m arc
 _PROJECTION_STEPS = 8

@@ -9,8 +9,9 @@ from scipy.interpolate import CubicSpline
 from scipy.signal import savgol_filter
 from scipy.spatial import KDTree
 
+from ldws_common.arrays import Floats
 from ldws_common.errors import InputError
-from track_sim.centreline import Centreline, Floats
+from track_sim.centreline import Centreline
 from track_sim.track import Georeference, PaintedLine, Track
 from track_validator.evidence import Survey, SurveyedLine
 

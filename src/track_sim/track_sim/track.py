@@ -8,8 +8,9 @@ import numpy as np
 from pyproj import Proj
 
 from ldws_common.annex3 import Colour
+from ldws_common.arrays import Floats
 from ldws_common.signals import Side
-from track_sim.centreline import Centreline, Floats
+from track_sim.centreline import Centreline
 from track_validator.evidence import Survey, SurveyedLine
 
 _SURVEY_SPACING = 5.0  # m

@@ -6,9 +6,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from ldws_common.arrays import Floats
 from ldws_common.signals import Side
 
-Floats = NDArray[np.float64]
 Means = Literal["optical", "acoustic", "haptic"]
 
 POLE, DATE_LINE = 90, 180  # degrees: the largest latitude and longitude

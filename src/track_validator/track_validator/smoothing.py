@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import cho_solve_banded, cholesky_banded
 
-from track_validator.evidence import Floats
+from ldws_common.arrays import Floats
 
 Points = NDArray[np.complex128]  # east + i * north
 Mask = NDArray[np.bool_]

@@ -20,11 +20,11 @@ def gazebo_setup(
     Example: ldws gazebo-setup && ldws rehearse --sim gazebo
     """
     from track_sim.gazebo.bootstrap import SPACE, package_source, set_up
-    from track_sim.gazebo.installation import cache_folder, find_installation, require_installation
+    from track_sim.gazebo.installation import find_installation, gazebo_folder, require_installation
 
     if not find_installation():
         source = package_source(mirror)
-        say(f"This installs Gazebo 11 from {source} into {cache_folder()}, and nowhere else.")
+        say(f"This installs Gazebo 11 from {source} into {gazebo_folder()}, and nowhere else.")
         say(f"It needs {SPACE / 1e9:g} GB, some minutes, and root rights (sudo) for debootstrap.")
         say("Running Gazebo needs no rights. To remove it, delete that folder as root.")
         set_up(source, say)

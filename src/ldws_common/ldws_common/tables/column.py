@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from ldws_common.arrays import Floats
 from ldws_common.errors import InputError
 from ldws_common.tables.headers import squash
 from ldws_common.tables.numbers import (
@@ -20,8 +21,6 @@ from ldws_common.tables.numbers import (
     tidy,
 )
 from ldws_common.text_files import UNDECODED, as_western
-
-Floats = NDArray[np.float64]
 
 _NOT_PLAIN = re.compile(r"[^-+\d.eE\n \t]")
 _LAST_DIGITS = re.compile(r"(?<![\d.,])[\d.,]*?\d(?:[.,](\d*))?(?:[eE]([+-]?\d{1,3}))?\D*$")

@@ -8,9 +8,10 @@ from itertools import repeat
 
 import numpy as np
 
+from ldws_common.arrays import Floats
 from ldws_common.errors import InputError
 from ldws_common.table_settings import TimeSettings
-from ldws_common.tables.column import Column, Floats
+from ldws_common.tables.column import Column
 from ldws_common.tables.dates import ORDERS, date_readings
 from ldws_common.tables.headers import squash
 from ldws_common.tables.numbers import tidy

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ldws_common.errors import InputError
-from track_sim.gazebo.installation import cache_folder, find_installation
+from track_sim.gazebo.installation import find_installation, gazebo_folder
 
 SPACE = 3 * 10**9  # bytes, at the most that is needed at any time
 
@@ -72,7 +72,7 @@ def own_mirror(targets: str, codename: str, kind: str) -> str:
 
 def set_up(source: Source, report: Callable[[str], None]) -> None:
     """The folder gets its name only once it is complete, so a broken-off set-up starts again."""
-    folder = cache_folder()
+    folder = gazebo_folder()
     _check_machine(folder)
     partial, log = folder / "root.partial", folder / "setup.log"
     # In namespaces of their own, debootstrap's mounts and processes cannot outlive it.

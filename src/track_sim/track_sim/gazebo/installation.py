@@ -1,7 +1,6 @@
 """Finding Gazebo 11, and running programs beside it in a sandbox that has no network."""
 
 import hashlib
-import os
 import shutil
 import subprocess
 import tempfile
@@ -9,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ldws_common.errors import InputError
+from ldws_common.folders import cache_folder
 
 INSIDE = Path("/tmp/ldws")  # where a sandbox sees the folder that it may write to
 
@@ -21,9 +21,8 @@ _COMPILE_TIMEOUT = 900.0  # s
 _PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"
 
 
-def cache_folder() -> Path:
-    base = Path(os.environ.get("XDG_CACHE_HOME", ""))
-    return (base if base.is_absolute() else Path.home() / ".cache") / "ldws" / "gazebo"
+def gazebo_folder() -> Path:
+    return cache_folder() / "gazebo"
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,7 @@ class Installation:
         server = self.root / "usr/bin/gzserver"
         version = f"{self.root} {server.resolve().name}".encode()
         digest = hashlib.sha256(_PLUGIN_SOURCE.read_bytes() + version).hexdigest()
-        plugin = cache_folder() / f"lockstep-{digest[:16]}.so"
+        plugin = gazebo_folder() / f"lockstep-{digest[:16]}.so"
         if not plugin.exists():
             plugin.parent.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory(dir=plugin.parent) as name:
@@ -74,7 +73,7 @@ def find_installation() -> Installation | None:
         check = ["pkg-config", "--exists", "gazebo >= 11.1"]
         if subprocess.run(check, check=False).returncode == 0:
             return Installation(Path("/"))
-    root = cache_folder() / "root"
+    root = gazebo_folder() / "root"
     return Installation(root) if root.is_dir() else None
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from track_sim.centreline import Floats
+from ldws_common.arrays import Floats
 from track_sim.options import Look
 from track_sim.rendering import surface
 from track_sim.track import Track

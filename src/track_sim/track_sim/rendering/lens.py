@@ -4,8 +4,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from ldws_common.arrays import Floats
 from ldws_common.camera import Calibration
-from track_sim.centreline import Floats
 
 _CELL = 8  # pixels between the rays; a lens is smooth enough to interpolate between them
 _TABLE = 4000  # entries of the radial distortion's table

@@ -12,8 +12,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from ldws_common.arrays import Floats
 from ldws_common.camera import Pixels
-from track_sim.centreline import Floats
 from track_sim.options import Look
 from track_sim.rendering import surface
 from track_sim.rendering.paint import Stripe, Texels, draw_stripe

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ldws_common.arrays import Floats
 from ldws_common.camera import Pixels
-from track_sim.centreline import Floats
 from track_sim.rendering import surface
 
 

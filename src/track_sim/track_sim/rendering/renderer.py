@@ -4,8 +4,8 @@ import cv2
 import numpy as np
 from transforms3d.euler import euler2mat
 
+from ldws_common.arrays import Floats
 from ldws_common.camera import Pixels
-from track_sim.centreline import Floats
 from track_sim.options import Light
 from track_sim.rendering import surface
 from track_sim.rendering.imager import Imager

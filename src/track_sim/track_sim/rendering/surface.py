@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from ldws_common.arrays import Floats
 from ldws_common.camera import Pixels
 from track_sim.options import Look
 
@@ -73,7 +74,7 @@ def _seams(random: np.random.Generator) -> Field:
     """1 where there is tar: a joint beside each of the lane's lines, and sealed cracks."""
     tar = np.zeros((ROWS, COLUMNS), np.uint8)
 
-    def draw(stations: NDArray[np.float64], offsets: NDArray[np.float64]) -> None:
+    def draw(stations: Floats, offsets: Floats) -> None:
         points = np.column_stack([(HALF_WIDTH - offsets) / ACROSS, stations / ALONG])
         cv2.polylines(tar, [points.round().astype(np.int32)], False, (255,), 2, cv2.LINE_AA)
 

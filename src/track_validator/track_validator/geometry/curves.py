@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from track_validator.evidence import Floats, SurveyedLine
+from ldws_common.arrays import Floats
+from track_validator.evidence import SurveyedLine
 from track_validator.geometry.frame import LocalFrame
 from track_validator.smoothing import (
     FEWEST_SAMPLES,

@@ -3,7 +3,7 @@
 import numpy as np
 from pyproj import Proj
 
-from track_validator.evidence import Floats
+from ldws_common.arrays import Floats
 from track_validator.smoothing import Points
 
 _FAR = 1e8  # m, which stands for a place that the projection cannot reach

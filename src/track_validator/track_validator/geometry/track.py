@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ldws_common.arrays import Floats
 from ldws_common.errors import InputError
-from track_validator.evidence import Floats, Survey
+from track_validator.evidence import Survey
 from track_validator.geometry.curves import STEP, Curve, Polyline, fit_curve
 from track_validator.geometry.frame import LocalFrame
 from track_validator.geometry.joining import join

@@ -7,9 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ldws_common.arrays import Floats
 from ldws_common.errors import InputError
 from ldws_common.signals import FixQuality, GnssFix
-from track_validator.evidence import DATE_LINE, POLE, Floats, GnssLog
+from track_validator.evidence import DATE_LINE, POLE, GnssLog
 
 SIZE_LIMIT = 2**33
 COLUMNS = tuple(field.name for field in fields(GnssFix))

@@ -7,11 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
+from ldws_common.arrays import Floats
 from ldws_common.errors import InputError
 from ldws_common.tables import parse_day
 from ldws_common.text_files import open_bytes, read_start, starting_text, unicode_form
 from ldws_common.times import GPS_EPOCH, nearest_day
-from track_validator.evidence import Floats, GnssLog
+from track_validator.evidence import GnssLog
 from track_validator.gnss.columns import COLUMNS, SIZE_LIMIT, build_log
 from track_validator.gnss.ins_table import read_ins_table
 from track_validator.gnss.rtklib import is_pos, read_pos

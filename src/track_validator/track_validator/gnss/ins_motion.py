@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ldws_common.arrays import Floats
 from ldws_common.errors import InputError
 from ldws_common.tables import ANGLE_UNITS, SPEED_UNITS, Table, squash
-from track_validator.evidence import Floats
 from track_validator.gnss.columns import from_east
 from track_validator.gnss.rounding import METRES_PER_DEGREE
 from track_validator.reading_settings import GnssLogSettings

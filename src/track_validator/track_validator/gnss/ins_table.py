@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ldws_common.arrays import Floats
 from ldws_common.errors import InputError
 from ldws_common.signals import FixQuality
 from ldws_common.tables import (
@@ -16,7 +17,7 @@ from ldws_common.tables import (
     read_times,
     squash,
 )
-from track_validator.evidence import DATE_LINE, POLE, Floats, GnssLog
+from track_validator.evidence import DATE_LINE, POLE, GnssLog
 from track_validator.gnss.columns import build_log, qualities
 from track_validator.gnss.framing import CUT_SHORT
 from track_validator.gnss.ins_motion import MOTION_COLUMNS, read_motion

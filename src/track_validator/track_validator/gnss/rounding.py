@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from track_validator.evidence import Floats
+from ldws_common.arrays import Floats
 
 METRES_PER_DEGREE = 111_320.0
 NEGLIGIBLE_STEP = 0.005  # m

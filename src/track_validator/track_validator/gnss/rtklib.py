@@ -9,11 +9,12 @@ from pathlib import Path
 import numpy as np
 from pyproj import Transformer
 
+from ldws_common.arrays import Floats
 from ldws_common.errors import InputError
 from ldws_common.signals import FixQuality
 from ldws_common.text_files import read_lines, starting_text
 from ldws_common.times import DAY, GPS_EPOCH, WEEK, YEARS, utc_from_gps
-from track_validator.evidence import Floats, GnssLog
+from track_validator.evidence import GnssLog
 from track_validator.gnss.columns import SIZE_LIMIT, build_log, qualities
 from track_validator.gnss.spaced import read_rows
 from track_validator.reading_settings import GnssLogSettings

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from track_validator.evidence import Floats
+from ldws_common.arrays import Floats
 from track_validator.gnss.framing import CUT_SHORT
 
 

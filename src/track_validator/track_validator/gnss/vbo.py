@@ -8,12 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
+from ldws_common.arrays import Floats
 from ldws_common.errors import InputError
 from ldws_common.signals import FixQuality
 from ldws_common.tables import SPEED_UNITS, TimeSettings, parse_day, squash
 from ldws_common.text_files import as_western, read_lines, starting_text
 from ldws_common.times import DAY, across_midnight, nearest_day
-from track_validator.evidence import Floats, GnssLog
+from track_validator.evidence import GnssLog
 from track_validator.gnss.columns import SIZE_LIMIT, build_log, from_east, qualities
 from track_validator.gnss.rounding import METRES_PER_DEGREE, last_digit, rounding_sigmas
 from track_validator.gnss.spaced import read_rows

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ldws_common import r130
+from ldws_common.arrays import Floats
 from ldws_common.signals import Side
 from ldws_common.times import utc_text
-from track_validator.evidence import Floats, ObservedWarning
+from track_validator.evidence import ObservedWarning
 from track_validator.judging import validity
 from track_validator.judging.alerts import PAUSE, end_of
 from track_validator.judging.budget import budget, expanded

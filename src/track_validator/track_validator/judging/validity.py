@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ldws_common import r130
-from track_validator.evidence import Floats
+from ldws_common.arrays import Floats
 from track_validator.truth.departures import Departure
 
 _STRAIGHT = 5000.0  # m of radius

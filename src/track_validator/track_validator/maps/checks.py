@@ -5,8 +5,9 @@ from collections import Counter
 
 import numpy as np
 
+from ldws_common.arrays import Floats
 from ldws_common.errors import InputError
-from track_validator.evidence import CheckPoint, Floats, Survey, SurveyedLine
+from track_validator.evidence import CheckPoint, Survey, SurveyedLine
 from track_validator.gnss.rounding import NEGLIGIBLE_STEP, with_rounding
 from track_validator.maps.drawing import POINT_LIMIT, Drawing, Stroke, implausible
 from track_validator.maps.placing import WGS84, place

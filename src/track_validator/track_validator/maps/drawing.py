@@ -10,9 +10,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from ldws_common.arrays import Floats
 from ldws_common.errors import InputError
 from ldws_common.tables import LENGTH_UNITS
-from track_validator.evidence import Floats
 from track_validator.reading_settings import WIDTH_RANGE, MapSettings
 
 Reference = Literal["centre", "left", "right"]

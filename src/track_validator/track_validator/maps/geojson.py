@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ldws_common.arrays import Floats
 from ldws_common.errors import InputError
 from ldws_common.tables import LENGTH_UNITS, squash
-from track_validator.evidence import Floats, Survey, SurveyedLine
+from track_validator.evidence import Survey, SurveyedLine
 from track_validator.maps.drawing import (
     GEOGRAPHIC,
     REFERENCES,

@@ -8,8 +8,9 @@ from xml.etree.ElementTree import Element
 import numpy as np
 from pyproj import Proj
 
+from ldws_common.arrays import Floats
 from ldws_common.errors import InputError
-from track_validator.evidence import DATE_LINE, POLE, Floats
+from track_validator.evidence import DATE_LINE, POLE
 from track_validator.maps.drawing import (
     Drawing,
     Stroke,

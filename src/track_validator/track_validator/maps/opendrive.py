@@ -10,8 +10,8 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from ldws_common.arrays import Floats
 from ldws_common.errors import InputError
-from track_validator.evidence import Floats
 from track_validator.maps.drawing import (
     Drawing,
     Stroke,

@@ -8,8 +8,9 @@ import numpy as np
 from pyproj import CRS, Geod, Transformer
 from pyproj.exceptions import ProjError
 
+from ldws_common.arrays import Floats
 from ldws_common.errors import InputError
-from track_validator.evidence import DATE_LINE, POLE, Floats
+from track_validator.evidence import DATE_LINE, POLE
 from track_validator.gnss.rounding import METRES_PER_DEGREE
 from track_validator.maps.drawing import GEOGRAPHIC, Drawing
 from track_validator.maps.projectors import transverse_mercator

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import NDArray
 
-from track_validator.evidence import Floats
+from ldws_common.arrays import Floats
 from track_validator.maps.xml_files import BadAttributeError, number
 
 Complex = NDArray[np.complex128]

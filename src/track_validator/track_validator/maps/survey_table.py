@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
+from ldws_common.arrays import Floats
 from ldws_common.tables import LENGTH_UNITS, Column, Table, read_table, squash
-from track_validator.evidence import Floats
 from track_validator.gnss.ins_table import POSITION_COLUMNS, read_coordinates
 from track_validator.maps.drawing import (
     GEOGRAPHIC,

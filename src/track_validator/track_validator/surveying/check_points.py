@@ -7,9 +7,10 @@ moved, the whole map has.
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ldws_common.arrays import Floats
 from ldws_common.errors import InputError
 from ldws_common.signals import FixQuality
-from track_validator.evidence import CheckPoint, Floats, GnssLog
+from track_validator.evidence import CheckPoint, GnssLog
 from track_validator.maps.placing import WGS84
 
 BASE_MOVED_BEYOND = 0.04  # m: two RTK measurements of one spot agree better than this

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 from pyproj import Proj
 
+from ldws_common.arrays import Floats
 from ldws_common.errors import InputError
 from ldws_common.signals import FixQuality
-from track_validator.evidence import CheckPoint, Floats, GnssLog, Survey, SurveyedLine
+from track_validator.evidence import CheckPoint, GnssLog, Survey, SurveyedLine
 from track_validator.maps.checks import disorder
 from track_validator.maps.drawing import Reference
 from track_validator.maps.projectors import transverse_mercator

@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.interpolate import BSpline
 from scipy.sparse.linalg import spsolve
 
-from track_validator.evidence import Floats
+from ldws_common.arrays import Floats
 from track_validator.smoothing import Points, robust_sigma
 
 _KNOT_SPACINGS = (20.0, 10.0, 5.0, 2.5)  # m

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from track_validator.evidence import Floats
+from ldws_common.arrays import Floats
 from track_validator.settings import ClockSettings
 from track_validator.steps import Steps
 

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from ldws_common import r130
+from ldws_common.arrays import Floats
 from ldws_common.signals import Side
-from track_validator.evidence import Floats
 from track_validator.geometry.track import lane_width
 from track_validator.smoothing import Mask, Points, Smoother
 from track_validator.truth.fixes import Fixes

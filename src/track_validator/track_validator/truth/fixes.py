@@ -6,10 +6,11 @@ from operator import attrgetter
 
 import numpy as np
 
+from ldws_common.arrays import Floats
 from ldws_common.signals import FixQuality, GnssFix
 from ldws_common.times import LAST_STAMP, is_stamp
 from ldws_common.vehicle import Vehicle
-from track_validator.evidence import DATE_LINE, POLE, Floats, GnssLog
+from track_validator.evidence import DATE_LINE, POLE, GnssLog
 from track_validator.geometry.frame import LocalFrame
 from track_validator.settings import AssumedSigmas
 from track_validator.smoothing import Mask, Points

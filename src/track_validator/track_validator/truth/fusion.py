@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import median_filter, uniform_filter1d
 
-from track_validator.evidence import Floats
+from ldws_common.arrays import Floats
 from track_validator.smoothing import (
     FEWEST_SAMPLES,
     Mask,

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ldws_common import r130
+from ldws_common.arrays import Floats
 from ldws_common.signals import SIDES, GnssFix, TrackState
-from track_validator.evidence import Floats
 from track_validator.geometry.track import lane_width
 from track_validator.smoothing import Points, unit
 from track_validator.truth.fixes import Fixes, has_position, log_of

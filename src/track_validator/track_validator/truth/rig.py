@@ -3,9 +3,10 @@
 import numpy as np
 from transforms3d.euler import euler2mat
 
+from ldws_common.arrays import Floats
 from ldws_common.signals import Side
 from ldws_common.vehicle import Vehicle
-from track_validator.evidence import Floats, GnssLog
+from track_validator.evidence import GnssLog
 from track_validator.geometry.track import Foot, TrackMap, lane_width
 from track_validator.settings import AssumedSigmas
 from track_validator.smoothing import Points

@@ -12,10 +12,11 @@ import numpy as np
 from cantools.database import Database
 
 from ldws_common import j1939
+from ldws_common.arrays import Floats
 from ldws_common.can_logs import CanLog
 from ldws_common.errors import InputError
 from ldws_common.signals import SIDES
-from track_validator.evidence import Floats, Means, WarningLog
+from track_validator.evidence import Means, WarningLog
 from track_validator.reading_settings import WarningLogSettings
 from track_validator.warning_logs.selectors import Selector
 from track_validator.warning_logs.traces import Trace, combine, join_bursts, silences, step_sigma

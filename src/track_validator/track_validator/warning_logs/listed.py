@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldws_common import r130
+from ldws_common.arrays import Floats
 from ldws_common.signals import SIDES, Cue, Side
 from ldws_common.tables import TIME_COLUMNS, Column, Table, read_table, read_times, squash
-from track_validator.evidence import Floats, Means, ObservedWarning, WarningLog
+from track_validator.evidence import Means, ObservedWarning, WarningLog
 from track_validator.reading_settings import WarningLogSettings
 from track_validator.warning_logs.traces import (
     Trace,

@@ -7,9 +7,10 @@ from typing import get_args
 
 import numpy as np
 
+from ldws_common.arrays import Floats
 from ldws_common.errors import InputError
 from ldws_common.signals import Side
-from track_validator.evidence import Floats, Means
+from track_validator.evidence import Means
 from track_validator.warning_logs.traces import Trace, sampled
 
 _NUMBER = r"-?\d+(?:\.\d+)?"

@@ -15,11 +15,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ldws_common.arrays import Floats
 from ldws_common.errors import InputError
 from ldws_common.signals import Side
 from ldws_common.tables import parse_moment
 from ldws_common.text_files import open_bytes
-from track_validator.evidence import Floats, WarningLog
+from track_validator.evidence import WarningLog
 from track_validator.reading_settings import WarningLogSettings
 from track_validator.warning_logs.traces import Burst, Trace, combine, join_bursts, step_sigma
 

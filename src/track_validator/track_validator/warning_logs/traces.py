@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldws_common import r130
+from ldws_common.arrays import Floats
 from ldws_common.signals import Cue, Side
-from track_validator.evidence import Floats, Means, ObservedWarning
+from track_validator.evidence import Means, ObservedWarning
 
 _PAUSE = 0.6  # s: beeps and flashes with shorter pauses are one warning
 _PERIODIC = 1.1  # s: a signal sent less often than this is sent when it changes
