@@ -34,8 +34,14 @@ def result_in():
 
 @pytest.fixture
 def sample(tmp_path):
-    """A copy of a whole rehearsal without video, as the first release stored it."""
+    """A whole rehearsal without video, and other files, as the first release stored them."""
     return Path(shutil.copytree(FORMAT_1, tmp_path / "sample"))
+
+
+@pytest.fixture(scope="session")
+def listed_interface():
+    lines = (Path(__file__).parent / "interface.txt").read_text().splitlines()
+    return {line for line in lines if not line.startswith("#")}
 
 
 @pytest.fixture(scope="session")
@@ -44,11 +50,11 @@ def rehearse(tmp_path_factory, result_in):
     pytest.importorskip("rclpy", reason="needs ROS 2")
     pytest.importorskip("ldws_msgs.msg", reason="needs the built messages: run scripts/test")
 
-    def run(*options):
+    def run(*options, inside=()):
         out = tmp_path_factory.mktemp("rehearsal")
         command = [sys.executable, "-m", "ldws_bringup", "rehearse", "--out", out, *options]
         ended = subprocess.run(
-            command, capture_output=True, text=True, timeout=TIMEOUT, check=False
+            [*inside, *command], capture_output=True, text=True, timeout=TIMEOUT, check=False
         )
         assert (out / "result.json").exists(), ended.stderr
         return SimpleNamespace(

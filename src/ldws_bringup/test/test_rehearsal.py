@@ -1,5 +1,6 @@
 """The whole graph over real DDS, as `ldws` starts it."""
 
+import shutil
 import signal
 import subprocess
 import sys
@@ -88,6 +89,26 @@ def test_a_late_threshold_fails_6_5(rehearse):
     late = rehearse(*ONE_RUN, "--set=warning.threshold=0.6")
     assert (late.status, verdicts(late.result)["6.5"]) == (1, "fail")
     assert late.result["runs"][0]["margin"] < 0
+
+
+def container_with(shared_memory):
+    """The start of a command that runs with a /dev/shm of this size, and a loopback of its own."""
+    script = f'mount -t tmpfs -o size={shared_memory} shm /dev/shm && ip link set lo up && "$@"'
+    inside = ["unshare", "--mount", "--net", "sh", "-c", script, "sh"]
+    if not shutil.which("unshare") or subprocess.run([*inside, "true"], check=False).returncode:
+        pytest.skip("needs iproute2, and the right to make namespaces")
+    return inside
+
+
+def test_a_rehearsal_fits_the_shared_memory_that_docker_gives(rehearse):
+    small = rehearse(*ONE_RUN, inside=container_with("64m"))
+    assert [run["verdict"] for run in small.result["runs"]] == ["pass"]
+    assert "Error" not in small.stdout  # as when Fast DDS cannot read a profile or make a segment
+
+
+def test_too_little_shared_memory_is_named(rehearse):
+    with pytest.raises(AssertionError, match=r"/dev/shm: Frames need 36 MiB.*--shm-size"):
+        rehearse(inside=container_with("20m"))
 
 
 @pytest.mark.long

@@ -49,7 +49,7 @@ class CameraNode(CoreNode[CameraNodeSettings]):
 
 
 def main() -> None:
-    run(CameraNode)
+    run(CameraNode, sends_frames=True)
 
 
 if __name__ == "__main__":

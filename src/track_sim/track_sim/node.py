@@ -182,7 +182,7 @@ class SimulatorNode(CoreNode[SimulatorSettings]):
 
 
 def main() -> None:
-    run(SimulatorNode)
+    run(SimulatorNode, sends_frames=True)
 
 
 if __name__ == "__main__":

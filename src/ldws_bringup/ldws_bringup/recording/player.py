@@ -66,7 +66,7 @@ class PlayerNode(CoreNode[PlayerSettings]):
 
 
 def main() -> None:
-    run(PlayerNode)
+    run(PlayerNode, sends_frames=True)
 
 
 if __name__ == "__main__":

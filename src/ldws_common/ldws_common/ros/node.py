@@ -1,7 +1,6 @@
 """The thin shell that puts a core on the ROS graph."""
 
 import importlib
-import os
 import signal
 import sys
 import time
@@ -17,7 +16,7 @@ from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
-from ldws_common.dds import dds_environment
+from ldws_common.dds import starting_node
 from ldws_common.errors import InputError
 from ldws_common.messages import NANOSECONDS, from_message, to_message
 from ldws_common.ros.parameters import declare
@@ -129,17 +128,17 @@ class CoreNode(Node, Generic[Model]):  # type: ignore[misc]
         return SetParametersResult(successful=True)
 
 
-def run(make_node: Callable[[], CoreNode[Any]]) -> None:
+def run(make_node: Callable[[], CoreNode[Any]], *, sends_frames: bool = False) -> None:
     """The whole of a node's `main`: spin until it has finished or a signal ends it."""
     stop_signals: list[int] = []
     # Not an exception: a second Ctrl-C must not interrupt the closing of a bag or an output.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda number, _: stop_signals.append(number))
-    for name, value in dds_environment().items():
-        os.environ.setdefault(name, value)
-    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
-        _spin(make_node(), stop_signals)
+        with starting_node(sends_frames=sends_frames):
+            rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+            node = make_node()
+        _spin(node, stop_signals)
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(BAD_SETUP)
