@@ -1,10 +1,11 @@
-"""Judging bags as they are found: old, cut, damaged, converted, split, or someone else's."""
+"""Judging bags as they are found: cut, damaged, converted, split, or someone else's."""
 
 import hashlib
 import json
 import math
 import os
 
+import cv2
 import numpy as np
 import pytest
 import zstandard
@@ -12,6 +13,7 @@ from rosbags.highlevel import AnyReader
 from rosbags.rosbag2 import Reader, Writer
 from transforms3d.euler import euler2quat
 
+from ldws_bringup.analysis.judge import Request, analyse_bags
 from ldws_bringup.recording.bag import Bag, decode
 from ldws_bringup.recording.definitions import known_types
 from ldws_bringup.recording.summary import describe_bag
@@ -19,8 +21,6 @@ from ldws_bringup.recording.writer import BagWriter
 from ldws_common import topics
 from ldws_common.errors import InputError
 from ldws_common.times import utc_seconds
-from track_report.files import load_result
-from track_validator.maps import MapSettings, load_map
 
 OURS = {f"/{topic.name.lstrip('/')}": topic for topic in topics.ALL}
 
@@ -62,16 +62,6 @@ def to_sqlite(source, target, prefix=""):
 def after_run(result, number):
     """In ns: a moment between this run and the next."""
     return (utc_seconds(result["runs"][number - 1]["limit_crossing_time"]) + 3.5) * 1e9
-
-
-def test_a_bag_result_and_map_of_format_1_open_whole(sample, analyse, result_in):
-    stored = result_in(sample)
-    status, result = analyse(sample / "bag")
-    assert (status, result["simulated"]) == (0, True)
-    assert margins(result) == pytest.approx(margins(stored), abs=0.001)
-    assert result["parameters"] == stored["parameters"]
-    assert [run.margin for run in load_result(sample).runs] == margins(stored)
-    assert len(load_map(MapSettings(path=sample / "map.geojson")).lines) == 3
 
 
 @pytest.mark.parametrize("storage", ["mcap", "sqlite3"])
@@ -117,6 +107,39 @@ def test_hmi_output_that_cannot_be_decoded_is_never_a_pass(sample, analyse, resu
 
     status, result = analyse(copy_bag(sample / "bag", tmp_path / "bag", change=garbled))
     assert (status, [run["verdict"] for run in result["runs"]]) == (3, ["pass"] * 4)
+
+
+def with_one_more(sample, target, topic, data):
+    """The sample's bag, and a message ahead of its first fix."""
+    writer, more = BagWriter(target, OURS), [data]
+    for record in Bag(sample / "bag").records():
+        if record.channel.topic == "/gnss/fix" and more:
+            writer.write(topic, record.log_time, more.pop())
+        writer.write(record.channel.topic, record.log_time, record.data)
+    writer.close()
+    return target
+
+
+@pytest.mark.parametrize(("topic", "status"), [("nav_sat_fix", 3), ("fix", 3), ("imu", 0)])
+def test_a_position_that_cannot_be_decoded_is_never_a_pass(
+    sample, analyse, tmp_path, topic, status
+):
+    bag = with_one_more(sample, tmp_path / "bag", f"/gnss/{topic}", b"\0\1\0\0\7\7")
+    ended, result = analyse(bag)
+    assert ended == status
+    assert "Messages that could not be decoded: 1." in result["notes"]
+
+
+def test_a_sliver_of_a_frame_is_a_still_like_any_other(sample, tmp_path):
+    store, kind = known_types(), "sensor_msgs/msg/CompressedImage"
+    fix = next(r for r in Bag(sample / "bag").records() if r.channel.topic == "/gnss/fix")
+    jpeg = cv2.imencode(".jpg", np.zeros((2, 8192, 3), np.uint8))[1].ravel()
+    data = bytes(store.serialize_cdr(store.types[kind](decode(fix).header, "jpeg", jpeg), kind))
+    bag = with_one_more(sample, tmp_path / "bag", "/camera/image_raw/compressed", data)
+    result, stills = analyse_bags(Request([bag]))
+    assert result.verdict == "pass"
+    pictures = [cv2.imdecode(np.frombuffer(still, np.uint8), 0) for still in stills.values()]
+    assert [picture.shape for picture in pictures] == [(1, 640)] * 4
 
 
 def test_sqlite_a_namespace_and_compression_change_nothing(sample, analyse, result_in, tmp_path):

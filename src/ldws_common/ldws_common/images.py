@@ -93,6 +93,13 @@ def to_bgr(frame: Frame) -> Pixels:
     return bgr
 
 
+def zoomed(picture: Pixels, zoom: float, interpolation: int = cv2.INTER_LINEAR) -> Pixels:
+    """A copy. Even a sliver keeps a row and a column."""
+    size = [max(round(side * zoom), 1) for side in picture.shape[1::-1]]
+    copy: Pixels = cv2.resize(picture, size, interpolation=interpolation)
+    return copy
+
+
 def fill_image(message: Any, frame: Frame) -> None:
     set_stamp(message.header.stamp, frame.time)
     message.height, message.width = frame.pixels.shape[:2]

@@ -20,7 +20,7 @@ from ldws_perception.intake import CameraIntake, Outcome
 from ldws_perception.overlay import draw_overlay
 from ldws_perception.settings import PerceptionNodeSettings
 
-_OVERLAY_WIDTH, _OVERLAY_QUALITY = 640, 75
+_OVERLAY_SIZE, _OVERLAY_QUALITY = 640, 75
 
 
 class PerceptionNode(CoreNode[PerceptionNodeSettings]):
@@ -71,11 +71,7 @@ class PerceptionNode(CoreNode[PerceptionNodeSettings]):
         if self._intake.tracker is None:
             return
         self._overlay_time = lanes.time
-        # A sliver of a frame must not scale to no rows, or to more than a JPEG can have.
-        rows, columns = frame.pixels.shape[:2]
-        width = min(_OVERLAY_WIDTH, max(columns, _OVERLAY_WIDTH * columns // rows))
-        width = max(width, math.ceil(columns / rows))
-        picture = draw_overlay(frame, self._intake.tracker, lanes, width=width)
+        picture = draw_overlay(frame, self._intake.tracker, lanes, size=_OVERLAY_SIZE)
         jpeg = cv2.imencode(".jpg", picture, [cv2.IMWRITE_JPEG_QUALITY, _OVERLAY_QUALITY])[1]
         message = CompressedImage(format="jpeg", data=array.array("B", jpeg.tobytes()))
         set_stamp(message.header.stamp, lanes.time)

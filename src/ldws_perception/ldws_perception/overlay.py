@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from ldws_common.camera import Frame, Pixels
-from ldws_common.images import to_bgr
+from ldws_common.images import to_bgr, zoomed
 from ldws_common.signals import SIDES, CameraHealth, Lanes, Side
 from ldws_perception.tracker import LaneTracker
 
@@ -19,11 +19,11 @@ def draw_overlay(
     lanes: Lanes,
     warning: Side = Side.NONE,
     caption: str = "",
-    width: int | None = None,
+    size: int | None = None,
 ) -> Pixels:
-    """In BGR, `width` pixels wide. The frame has to be the last that the tracker processed."""
-    zoom = (width or frame.pixels.shape[1]) / frame.pixels.shape[1]
-    picture: Pixels = cv2.resize(to_bgr(frame), None, fx=zoom, fy=zoom)
+    """In BGR, `size` pixels on its longer side. The frame has to be the tracker's last."""
+    zoom = size / max(frame.pixels.shape[:2]) if size else 1.0
+    picture = zoomed(to_bgr(frame), zoom)
     scale = picture.shape[1] / _DESIGN_WIDTH
     picture[: round(44 * scale)] //= 3
     for side, place in zip(SIDES, (0.0, 1.0), strict=True):

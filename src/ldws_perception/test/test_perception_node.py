@@ -17,6 +17,7 @@ from ldws_common.messages import set_stamp
 from ldws_common.settings import Settings
 from ldws_common.signals import CameraHealth
 from ldws_perception.intake import CameraIntake
+from ldws_perception.overlay import draw_overlay
 from ldws_perception.settings import PerceptionSettings
 
 
@@ -81,6 +82,14 @@ def test_a_broken_or_unstamped_frame_still_gets_its_lanes(calibrated_truck, driv
     broken.data = broken.data[:100]
     for message in (broken, unstamped, unstamped):
         assert intake.on_image(message, frame_from_image).lanes.camera is CameraHealth.UNUSABLE
+
+
+@pytest.mark.parametrize(("shape", "drawn"), [((2, 8192), (1, 640)), ((8192, 2), (640, 1))])
+def test_a_sliver_of_a_frame_has_an_overlay(calibrated_truck, shape, drawn):
+    intake = CameraIntake(calibrated_truck, PerceptionSettings())
+    sliver = image_at(1.0, np.zeros((*shape, 3), np.uint8))
+    outcome = intake.on_image(sliver, frame_from_image)
+    assert draw_overlay(outcome.frame, intake.tracker, outcome.lanes, size=640).shape[:2] == drawn
 
 
 @pytest.mark.live

@@ -7,13 +7,13 @@ import cv2
 from ldws_bringup.analysis.recording import CameraRecord
 from ldws_bringup.recording.bag import decode
 from ldws_common import topics
-from ldws_common.images import to_bgr
+from ldws_common.images import to_bgr, zoomed
 from ldws_common.signals import Cue, HmiOutput, Lamp
 from ldws_common.times import utc_seconds
 from track_validator.result import Run
 
 _MOST = 500
-_WIDTH, _QUALITY = 640, 80
+_SIZE, _QUALITY = 640, 80
 _NEAR = 1.5  # s between an output's switching and the warning's time, its delay included
 
 
@@ -50,6 +50,5 @@ def _small_jpeg(camera: CameraRecord) -> bytes:
         picture = to_bgr(camera.to_frame(decode(camera.record)))
     except ValueError:
         return b""
-    scale = min(_WIDTH / picture.shape[1], 1.0)
-    small = cv2.resize(picture, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+    small = zoomed(picture, min(_SIZE / max(picture.shape[:2]), 1.0), cv2.INTER_AREA)
     return bytes(cv2.imencode(".jpg", small, [cv2.IMWRITE_JPEG_QUALITY, _QUALITY])[1])
