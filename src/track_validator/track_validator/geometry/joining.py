@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
+from track_validator.geometry.chains import chains
 from track_validator.geometry.curves import Polyline
 
 _WIDEST_GAP = 20.0  # m; the longest gap in Annex 3 is shorter
@@ -13,23 +14,15 @@ _LEAD = 2.0  # m over which an end's direction is taken
 
 
 def join(pieces: list[Polyline]) -> list[Polyline]:
-    """Ends are numbered: piece `n` starts at end `2n` and finishes at end `2n + 1`."""
-    partner = _pair_ends(pieces)
-    free_ends = [end for end in range(2 * len(pieces)) if end not in partner]
-    lines, used = [], set()
-    for start in free_ends + list(partner):  # what is left after the free ends is loops
-        chain = []
-        end: int | None = start
-        while end is not None and end // 2 not in used:
-            used.add(end // 2)
-            chain.append(pieces[end // 2].reversed() if end % 2 else pieces[end // 2])
-            end = partner.get(end ^ 1)
-        if chain:
-            lines.append(chain[0].followed_by(chain[1:]))
+    lines = []
+    for chain in chains(len(pieces), _meetings(pieces)):
+        first, *rest = (pieces[n].reversed() if backward else pieces[n] for n, backward in chain)
+        lines.append(first.followed_by(rest))
     return lines
 
 
-def _pair_ends(pieces: list[Polyline]) -> dict[int, int]:
+def _meetings(pieces: list[Polyline]) -> list[tuple[int, int]]:
+    """Pairs of ends that run on from each other, the nearest first."""
     ends = [_end(line) for piece in pieces for line in (piece, piece.reversed())]
     tree = KDTree([(place.real, place.imag) for place, _ in ends])
     _, neighbours = tree.query(tree.data, _CANDIDATES, distance_upper_bound=_WIDEST_GAP)
@@ -39,11 +32,7 @@ def _pair_ends(pieces: list[Polyline]) -> dict[int, int]:
         for b in row
         if a // 2 < b // 2 < len(pieces) and _continues(*ends[a], *ends[b])
     )
-    partner: dict[int, int] = {}
-    for _, a, b in joins:
-        if a not in partner and b not in partner:
-            partner[a], partner[b] = b, a
-    return partner
+    return [(a, b) for _, a, b in joins]
 
 
 def _end(line: Polyline) -> tuple[complex, complex]:

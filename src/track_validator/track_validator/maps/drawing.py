@@ -1,7 +1,7 @@
 """A map as its file draws it, before it has been checked and put on the globe."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ldws_common.arrays import Floats
 from ldws_common.errors import InputError
 from ldws_common.tables import LENGTH_UNITS
+from track_validator.geometry.chains import chains
 from track_validator.reading_settings import WIDTH_RANGE, MapSettings
 
 Reference = Literal["centre", "left", "right"]
@@ -85,22 +86,11 @@ def double_line_offsets(drawing: Drawing, width: float, settings: MapSettings) -
 def join_strokes(strokes: Sequence[Stroke]) -> list[Stroke]:
     """Smooth lines from pieces in metres: cut at corners, and joined where one runs on."""
     strokes = [part for stroke in strokes for part in _between_corners(stroke)]
-    ends = [(index, end) for index in range(len(strokes)) for end in (0, -1)]
-    partners: dict[tuple[int, int], tuple[int, int]] = {}
-    for one, other in _meetings(strokes, ends):
-        if one not in partners and other not in partners:
-            partners[one], partners[other] = other, one
-    joined, used = [], set()
-    for index, end in sorted(ends, key=lambda end: (end in partners, -end[1])):  # open ends first
-        pieces: list[Floats] = []
-        entry: tuple[int, int] | None = (index, end)
-        while entry and entry[0] not in used:
-            used.add(entry[0])
-            points = strokes[entry[0]].points[:: -1 if entry[1] else 1]
-            pieces.append(points[1:] if pieces else points)
-            entry = partners.get((entry[0], -1 - entry[1]))
-        if pieces:
-            joined.append(replace(strokes[index], points=np.concatenate(pieces)))
+    joined = []
+    for chain in chains(len(strokes), _meetings(strokes)):
+        first, *rest = (strokes[n].points[:: -1 if backward else 1] for n, backward in chain)
+        points = np.concatenate([first, *(piece[1:] for piece in rest)])
+        joined.append(replace(strokes[chain[0].piece], points=points))
     return joined
 
 
@@ -111,23 +101,21 @@ def _between_corners(stroke: Stroke) -> list[Stroke]:
     return [replace(stroke, points=stroke.points[first : last + 1]) for first, last in cuts]
 
 
-def _meetings(
-    strokes: Sequence[Stroke], ends: Sequence[tuple[int, int]]
-) -> Iterable[tuple[tuple[int, int], tuple[int, int]]]:
+def _meetings(strokes: Sequence[Stroke]) -> list[tuple[int, int]]:
     """Pairs of ends that touch and have one width, the straightest first."""
     from scipy.spatial import cKDTree  # slow to import, and most maps need no joining
 
     if not strokes:
         return []
-    tips = np.array([strokes[index].points[end] for index, end in ends])
-    inner = np.array([strokes[index].points[-2 if end else 1] for index, end in ends])
+    tips = np.array([stroke.points[end] for stroke in strokes for end in (0, -1)])
+    inner = np.array([stroke.points[beside] for stroke in strokes for beside in (1, -2)])
     outward = (tips - inner)[:, :2] @ np.array([1, 1j])
     nearest = cKDTree(tips[:, :2]).query(tips[:, :2], k=8, distance_upper_bound=_JOINS_WITHIN)[1]
     meetings = sorted(
-        (bend, ends[one], ends[other])
+        (bend, one, other)
         for one, others in enumerate(nearest.tolist())
         for other in others
-        if one < other < len(ends)
+        if one < other < len(tips)
         and np.isclose(tips[one, 3], tips[other, 3], equal_nan=True)
         and (bend := abs(np.angle(-outward[one] * outward[other].conjugate())))
         < _JOINS_STRAIGHTER_THAN
