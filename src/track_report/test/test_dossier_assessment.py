@@ -18,7 +18,8 @@ def assessed(make):
         said = (declarations or load_declarations(EXAMPLE)).model_dump()
         for section, values in changes.items():
             said[section] |= values
-        system = SystemDescription(make.software, {}, [], DESIGN, {"warning.threshold": ""})
+        meanings = dict.fromkeys(("warning.threshold", "hmi.seat.left_pin"), "")
+        system = SystemDescription(make.software, {}, [], DESIGN, meanings)
         sources = [Source(f"Result {number}", result) for number, result in enumerate(results, 1)]
         return assess(Case(Declarations.model_validate(said), sources, system))
 
@@ -178,6 +179,15 @@ def test_results_that_do_not_belong_together_are_not_complete(make, assessed, ch
     assessment = assessed(make.result(), make.result(**changes), make.sweep())
     assert assessment.outcome == "open"
     assert doubt in " ".join(assessment.doubts)
+
+
+def test_the_tests_have_to_agree_in_their_outputs_and_the_sweep_does_not(make, assessed):
+    bare = make.result()
+    wired = make.result(parameters=bare.parameters | {"hmi.seat.left_pin": "GPIO23"})
+    assert assessed(wired, make.sweep()).outcome == "met"
+    assert assessed(wired, bare, make.sweep()).doubts == [
+        "The results differ in hmi.seat.left_pin."
+    ]
 
 
 @pytest.mark.parametrize(

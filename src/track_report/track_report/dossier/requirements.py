@@ -226,8 +226,8 @@ def _doubts(case: Case) -> Iterator[str]:
         yield "The results were made by different versions of the software."
     elif versions - {case.system.software}:
         yield "The system description is of another version of the software than the results."
-    # A sweep has no wiring, so only what decides a warning has to agree.
-    deciding = [n for n in case.system.parameter_meanings if not n.startswith("hmi.")]
-    for name in deciding:
-        if len({str(result.parameters[name]) for result in ours if name in result.parameters}) > 1:
+    wired = [result for result in ours if result.kind != "sweep"]
+    for name in case.system.parameter_meanings:
+        compared = wired if name.startswith("hmi.") else ours
+        if len({str(result.parameters.get(name)) for result in compared}) > 1:
             yield f"The results differ in {name}."
