@@ -1,6 +1,7 @@
 """A graph as actions of ROS's launch."""
 
 import shlex
+import sys
 from collections import Counter
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, ExitStack
@@ -34,6 +35,8 @@ Declarations = Mapping[str, tuple[str | None, str]]
 
 OUT = ("", "Folder for the results. Default: a new one in results/")
 SET = ("", "Parameters to change, such as 'warning.threshold=0.1 hmi.lamp.delay=0.02'")
+# An executable's first line cannot name a Python that has a space in its path.
+_INTERPRETER = [sys.executable] if " " in sys.executable else []
 
 
 def describe(
@@ -73,7 +76,7 @@ class _Launch:
                 package=spec.package,
                 executable=spec.executable,
                 exec_name=spec.name,
-                prefix=" ".join(spec.prefix) or None,
+                prefix=shlex.join([*spec.prefix, *_INTERPRETER]) or None,
                 arguments=list(spec.arguments),
                 parameters=[str(spec.parameter_file)],
                 remappings=list(self._graph.remappings.items()),
