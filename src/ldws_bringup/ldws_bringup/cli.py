@@ -8,9 +8,10 @@ import signal
 import sys
 import traceback
 from contextlib import suppress
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import typer
+from typer.core import TyperCommand
 
 from ldws_bringup.terminal import ExitStatus, complain
 from ldws_common.errors import InputError
@@ -20,6 +21,16 @@ COMMANDS = (
     "calibrate", "dossier", "init", "status", "bench", "gazebo_setup",
 )  # fmt: skip
 _INTERRUPTED = 128 + signal.SIGINT
+
+
+class _Command(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        """Typer's help puts <bool> after a flag, as if it took a value."""
+        parameters = super().get_params(ctx)
+        for parameter in parameters:
+            if getattr(parameter, "is_flag", False):
+                parameter.metavar = ""
+        return parameters
 
 
 def build_app() -> typer.Typer:
@@ -34,7 +45,7 @@ def build_app() -> typer.Typer:
     app.callback()(lambda: None)
     for name in COMMANDS:
         module = importlib.import_module(f"ldws_bringup.commands.{name}")
-        app.command(name.replace("_", "-"))(getattr(module, name))
+        app.command(name.replace("_", "-"), cls=_Command)(getattr(module, name))
     return app
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 import typer
+from typer.testing import CliRunner
 
 from ldws_bringup.cli import build_app
 from ldws_bringup.graph.graphs import track_context, track_graph
@@ -110,6 +111,12 @@ def test_status_reads_the_fault_log(ldws, tmp_path, faults, status):
 def test_every_commands_help_has_an_example():
     commands = typer.main.get_command(build_app()).commands
     assert [name for name, command in commands.items() if f"ldws {name}" not in command.help] == []
+
+
+def test_the_help_shows_no_value_after_a_flag():
+    shown = CliRunner().invoke(build_app(), ["analyse", "--help"]).output
+    assert "First run today's" in shown
+    assert "bool" not in shown.lower()
 
 
 def test_without_ros_a_live_command_says_what_is_missing_and_analyse_works(sample, tmp_path):
