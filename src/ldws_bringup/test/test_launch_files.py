@@ -29,6 +29,15 @@ TIMEOUT = 400  # s
 ONE_RUN = "simulator.script=departures simulator.rates=[0.7] simulator.sides=[left]"
 
 
+def test_the_launch_arguments_are_the_listed_ones(listed_interface):
+    declared = set()
+    for file in FILES.glob("*.launch.py"):
+        source = PythonLaunchDescriptionSource(str(file))
+        arguments = source.try_get_launch_description_without_context().get_launch_arguments()
+        declared |= {f"launch {file.name} {argument.name}" for argument in arguments}
+    assert declared == {line for line in listed_interface if line.startswith("launch ")}
+
+
 class Launched:
     """What the processes of a launch file have said, and how they have ended."""
 
