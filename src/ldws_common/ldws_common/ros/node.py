@@ -32,6 +32,7 @@ Value = TypeVar("Value")
 Model = TypeVar("Model", bound=Settings)
 
 BAD_SETUP = 2
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _STOP_CHECK_PERIOD = 0.1  # s
 _PULSE_PERIOD, _PULSE_OVERDUE = 0.1, 0.15  # s
 _QUEUED_AHEAD = 20  # callbacks; fewer are a slow moment, not a flood
@@ -132,7 +133,7 @@ def run(make_node: Callable[[], CoreNode[Any]], *, sends_frames: bool = False) -
     """The whole of a node's `main`: spin until it has finished or a signal ends it."""
     stop_signals: list[int] = []
     # Not an exception: a second Ctrl-C must not interrupt the closing of a bag or an output.
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in _STOP_SIGNALS:
         signal.signal(number, lambda number, _: stop_signals.append(number))
     try:
         with starting_node(sends_frames=sends_frames):
@@ -144,6 +145,8 @@ def run(make_node: Callable[[], CoreNode[Any]], *, sends_frames: bool = False) -
         sys.exit(BAD_SETUP)
     finally:
         rclpy.try_shutdown()
+        for number in _STOP_SIGNALS:  # Python drops its handlers as it ends, but not this
+            signal.signal(number, signal.SIG_IGN)
 
 
 class _Pulse:
