@@ -8,7 +8,7 @@ import typer
 from typer.testing import CliRunner
 
 from ldws_bringup.cli import build_app
-from ldws_bringup.graph.graphs import track_context, track_graph
+from ldws_bringup.graph.graphs import rehearsal_context, track_context, track_graph
 from ldws_bringup.graph.parts import Part
 from ldws_bringup.overrides import with_overrides
 from ldws_bringup.reference import reference_page
@@ -88,6 +88,12 @@ def test_mock_pins_cannot_pass_for_a_vehicles(truck, tmp_path, monkeypatch):
     monkeypatch.setenv("GPIOZERO_PIN_FACTORY", "mock")
     with pytest.raises(InputError, match="no output would reach the driver"):
         graph_of(truck, tmp_path)
+
+
+def test_a_missing_harmonic_is_named_before_anything_starts(monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(InputError, match="ros-jazzy-ros-gz"):
+        rehearsal_context(with_overrides(Rehearsal(), ["simulator.sim=harmonic"]))
 
 
 def test_init_overwrites_nothing(truck, ldws):

@@ -1,6 +1,7 @@
 """The three graphs: a rehearsal, the track, and a replay."""
 
 import os
+import shutil
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -36,6 +37,8 @@ def rehearsal_context(rehearsal: Rehearsal, defect: str = "") -> Context:
         raise InputError("A rehearsal does not drive real outputs", "Use 'ldws bench' for that")
     if rehearsal.simulator.sim == "gazebo":
         require_installation()
+    if rehearsal.simulator.sim == "harmonic" and not shutil.which("gz"):
+        raise InputError("Gazebo Harmonic is not here", "Run 'sudo apt install ros-jazzy-ros-gz'")
     stage = Stage(rehearsal.simulator.scenario())
     return Context(
         software=software_version(),
