@@ -119,6 +119,15 @@ def test_switches_that_the_tests_need_are_asked_for():
     assert len(list(judge_switches(VehicleBusSettings(), ValidatorSettings()))) == 2
 
 
+def test_outputs_that_fail_for_one_cause_name_it_once(monkeypatch):
+    monkeypatch.setattr("gpiozero.Device.pin_factory", None)
+    monkeypatch.setenv("GPIOZERO_PIN_FACTORY", "absent")
+    settings = HmiSettings(lamp={"pin": "GPIO17"}, buzzer={"pin": "GPIO27"})
+    lamp, buzzer, _ = try_outputs(settings, lambda _, switch: switch())
+    assert (lamp.grade, buzzer.grade, buzzer.text) == ("fault", "fault", "As above")
+    assert lamp.text == "buzzer, lamp: Unable to find pin factory 'absent'"
+
+
 def test_an_output_is_ok_only_if_it_switches_and_is_noticed():
     header = PinHeader(lambda pin, level: None)
     settings = HmiSettings(

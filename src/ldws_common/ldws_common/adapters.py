@@ -1,10 +1,11 @@
 """Opening a CAN adapter or GPIO pins. Each library is imported only if it is asked for."""
 
 import logging
+import os
+import pkgutil
 import socket
 import struct
 import threading
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
 
 _CONNECT_TIMEOUT = 1.0  # s
 _FIRST_USE = threading.Lock()  # gpiozero makes its shared factory without one
+# gpiozero's own choices, less pigpio: unasked, it would try a daemon and print a page each time.
+_LOCAL_PINS = ("lgpio:LGPIOFactory", "rpigpio:RPiGPIOFactory", "native:NativeFactory")
 
 
 @contextmanager
@@ -45,9 +48,10 @@ def open_pins(remote: str | None) -> Iterator[Any]:
         import gpiozero
 
     if remote is None:
-        with _FIRST_USE, warnings.catch_warnings():
-            warnings.simplefilter("ignore", gpiozero.PinFactoryFallback)
-            gpiozero.Device.ensure_pin_factory()
+        with _FIRST_USE:
+            if "GPIOZERO_PIN_FACTORY" in os.environ:
+                gpiozero.Device.ensure_pin_factory()
+            gpiozero.Device.pin_factory = gpiozero.Device.pin_factory or _local_pins()
         yield gpiozero.Device.pin_factory
         return
 
@@ -68,3 +72,13 @@ def open_pins(remote: str | None) -> Iterator[Any]:
         with suppress(Exception):  # it resets each pin over a connection that may be gone
             factory.close()
         connection.stop()
+
+
+def _local_pins() -> Any:
+    for factory in _LOCAL_PINS:
+        with suppress(Exception):  # each library has its own way to say that this is not its board
+            return pkgutil.resolve_name(f"gpiozero.pins.{factory}")()
+    raise OSError(
+        "no GPIO pins were found here (on a Raspberry Pi, install python3-lgpio and join the "
+        "group gpio; elsewhere, set remote_gpio)"
+    )

@@ -18,12 +18,14 @@ Witness = Callable[[str, Callable[[], None]], bool | None]
 
 
 def try_outputs(settings: HmiSettings, witness: Witness) -> Iterator[Finding]:
+    reported: set[str] = set()
     for subject, expected, output in _trials(settings):
         faults: set[str] = set()
         # Opened anew each time: while the person answers, nothing keeps the heartbeat going.
         noticed = witness(expected, partial(_switch, settings, output, faults))
         if faults:
-            yield Finding(subject, "fault", "; ".join(sorted(faults)))
+            yield Finding(subject, "fault", _by_cause(faults - reported) or "As above")
+            reported |= faults
         elif noticed is None:
             yield Finding(subject, "note", f"Switched, but nobody confirmed that {expected}")
         elif noticed:
@@ -35,6 +37,15 @@ def try_outputs(settings: HmiSettings, witness: Witness) -> Iterator[Finding]:
     if not settings.heartbeat_pin:
         text = "No heartbeat_pin: nothing lights the lamp if the HMI or the computer dies"
         yield Finding("Relay", "note", text)
+
+
+def _by_cause(faults: set[str]) -> str:
+    """Outputs often fail together, as when their pins cannot be reached."""
+    names: dict[str, list[str]] = {}
+    for fault in sorted(faults):
+        name, _, cause = fault.partition(": ")
+        names.setdefault(cause, []).append(name)
+    return "; ".join(f"{', '.join(group)}: {cause}" for cause, group in names.items())
 
 
 def _trials(settings: HmiSettings) -> Iterator[tuple[str, str, HmiOutput | None]]:

@@ -1,0 +1,34 @@
+import sys
+from types import SimpleNamespace
+
+import pytest
+from gpiozero import Device
+
+from ldws_common.adapters import open_pins
+
+
+@pytest.fixture
+def libraries(monkeypatch):
+    """No pin library can be loaded, whatever board runs the tests."""
+    monkeypatch.delenv("GPIOZERO_PIN_FACTORY", raising=False)
+    monkeypatch.setattr(Device, "pin_factory", None)
+
+    def provide(name, module):
+        monkeypatch.setitem(sys.modules, f"gpiozero.pins.{name}", module)
+
+    for name in ("lgpio", "rpigpio", "native"):
+        provide(name, None)
+    provide("pigpio", SimpleNamespace(PiGPIOFactory=lambda: "a daemon that nobody named"))
+    return provide
+
+
+def test_a_computer_without_pins_is_told_what_to_do(libraries):
+    with pytest.raises(OSError, match=r"python3-lgpio.*remote_gpio"), open_pins(None):
+        pass
+
+
+def test_the_first_library_that_works_serves_every_user(libraries):
+    libraries("rpigpio", SimpleNamespace(RPiGPIOFactory=object))
+    with open_pins(None) as first, open_pins(None) as second:
+        assert type(first) is object
+        assert first is second
