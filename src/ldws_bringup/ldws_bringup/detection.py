@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import cv2
 
+from ldws_bringup.footage import name_for_opencv
 from ldws_common.calibration_files import load_calibration
 from ldws_common.camera import Calibration, Frame
 from ldws_common.errors import InputError
@@ -128,7 +129,7 @@ class OverlayVideo:
             self._size = (picture.shape[1] // 2 * 2, picture.shape[0] // 2 * 2)
             codec = cv2.VideoWriter.fourcc(*"mp4v")
             self._writer = cv2.VideoWriter(
-                str(self._path.absolute()), codec, self._rate, self._size
+                name_for_opencv(self._path), codec, self._rate, self._size
             )
             if not self._writer.isOpened():
                 problem = "This OpenCV cannot write MPEG-4 video there"

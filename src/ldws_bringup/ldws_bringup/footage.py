@@ -102,10 +102,19 @@ def _natural_order(path: Path) -> list[str | int]:
     return [int(part) if index % 2 else part for index, part in enumerate(parts)]
 
 
+def name_for_opencv(path: Path) -> str:
+    """OpenCV crashes the process on a name that is not Unicode, as from an old memory card."""
+    try:
+        return str(path.absolute()).encode().decode()
+    except UnicodeEncodeError:
+        problem = "Its path is not in this locale's encoding"
+        raise InputError(problem, "Use a UTF-8 locale, or rename it", path=path) from None
+
+
 def _open_video(path: Path) -> "cv2.VideoCapture":
     os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", _FFMPEG_QUIET)
     getattr(cv2.utils, "logging", cv2).setLogLevel(0)  # OpenCV 4 has it at the top
-    return cv2.VideoCapture(str(path.absolute()), cv2.CAP_FFMPEG)
+    return cv2.VideoCapture(name_for_opencv(path), cv2.CAP_FFMPEG)
 
 
 def _measure(path: Path) -> tuple[int, float]:

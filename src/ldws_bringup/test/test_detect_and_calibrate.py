@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 
 import cv2
@@ -46,6 +47,13 @@ def test_detect_writes_a_line_and_an_overlay_frame_for_each_frame(detect_lane_ch
     assert len(list(Footage(tmp_path / "out/overlay.mp4"))) == 50
     with pytest.raises(InputError, match="already holds"):
         detect_lane_change()
+
+
+def test_a_video_whose_name_is_not_utf_8_is_refused(tmp_path):
+    video = tmp_path / os.fsdecode("Prüfung.mp4".encode("cp1252"))
+    video.touch()
+    with pytest.raises(InputError, match="UTF-8 locale"):
+        Footage(video)
 
 
 def test_detect_takes_overrides(detect_lane_change):

@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -88,6 +89,13 @@ def test_mock_pins_cannot_pass_for_a_vehicles(truck, tmp_path, monkeypatch):
     monkeypatch.setenv("GPIOZERO_PIN_FACTORY", "mock")
     with pytest.raises(InputError, match="no output would reach the driver"):
         graph_of(truck, tmp_path)
+
+
+def test_a_folder_whose_name_is_not_utf_8_is_refused(truck, tmp_path):
+    out = tmp_path / os.fsdecode("Prüfung".encode("cp1252"))
+    out.mkdir()
+    with pytest.raises(InputError, match="UTF-8 locale"):
+        graph_of(truck, out)
 
 
 def test_a_missing_harmonic_is_named_before_anything_starts(monkeypatch, tmp_path):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ldws_common.errors import InputError
 from ldws_common.settings import Settings, flatten, leaves
 
 # The module behind each node's executable, which has the node's name.
@@ -104,6 +105,10 @@ def node_spec(
     text = json.dumps(
         {"/**": {"ros__parameters": parameters}}, indent=2, ensure_ascii=False, default=str
     )
-    path.write_text(text + "\n", "utf-8")
+    try:
+        path.write_bytes(f"{text}\n".encode())
+    except UnicodeEncodeError:
+        problem = "A path in it is not in this locale's encoding, which ROS cannot be given"
+        raise InputError(problem, "Use a UTF-8 locale, or rename it", path=path) from None
     yields = name in _BYSTANDERS and not sim_time  # simulated time waits for every node
     return NodeSpec(name, name, path, prefix=("nice", "-n", "10") if yields else ())
