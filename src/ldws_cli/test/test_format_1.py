@@ -29,6 +29,7 @@ def values(tree, place=()):
     ("name", "load"),
     [
         ("result.json", load_result),
+        ("stated/result.json", load_result),
         ("papers/sweep.json", load_result),
         ("papers/dossier.json", load_manifest),
         ("papers/declarations.yaml", load_declarations),
@@ -52,6 +53,17 @@ def test_the_bag_gives_its_result_again(sample, ldws, result_in, tmp_path):
     assert (result["simulated"], result["parameters"]) == (True, stored["parameters"])
     margins = [[run["margin"] for run in each["runs"]] for each in (result, stored)]
     assert margins[0] == pytest.approx(margins[1], abs=0.001)
+
+
+def test_a_bag_keeps_what_the_tester_stated(sample, ldws, result_in, tmp_path):
+    assert ldws("analyse", sample / "stated/bag", "--out", tmp_path / "again") == 0
+    stored, result = result_in(sample / "stated"), result_in(tmp_path / "again")
+    for run, then in zip(result["runs"], stored["runs"], strict=True):
+        assert run["margin"] == pytest.approx(then["margin"], abs=0.001)
+        assert (run["verdict"], run["excluded"]) == (then["verdict"], then["excluded"])
+    assert result["runs"][1]["excluded"] == "a cone in the lane"
+    assert [(each["code"], each["confirmed"]) for each in result["findings"]] == [("roll", True)]
+    assert any("the tape gave 0.572 m" in check for check in result["checks"])
 
 
 def test_the_map_has_every_point(sample):
