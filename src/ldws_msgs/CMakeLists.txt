@@ -11,16 +11,19 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/HmiOutput.msg
   msg/Lanes.msg
   msg/Marking.msg
+  msg/NextStep.msg
   msg/Observation.msg
   msg/Observations.msg
   msg/ParagraphVerdict.msg
   msg/PlayerState.msg
   msg/ProcedureMark.msg
   msg/RecorderState.msg
+  msg/RunReasons.msg
   msg/RunVerdict.msg
   msg/SystemState.msg
   msg/TrackState.msg
   msg/VehicleState.msg
+  msg/VerdictCodes.msg
   msg/Verdicts.msg
   srv/GoToRun.srv
   srv/Seek.srv

@@ -239,6 +239,29 @@ class Verdicts:
 
 
 @dataclass(frozen=True, slots=True)
+class NextStep:
+    paragraph: str
+    code: str
+    side: str = ""
+    speed: float = nan
+    rate_of_departure: float = nan
+    finding: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class RunReasons:
+    codes: tuple[str, ...] = ()
+    apart: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class VerdictCodes:
+    time: float
+    steps: tuple[NextStep, ...] = ()
+    runs: tuple[RunReasons, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
 class PlayerState:
     time: float
     start_time: float

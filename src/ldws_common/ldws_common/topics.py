@@ -91,6 +91,9 @@ OBSERVATIONS = _ours(
 )
 TRACK_STATE = _ours("track/state", signals.TrackState, SENSOR, "The tyres against the map")
 VERDICTS = _ours("track/verdicts", signals.Verdicts, LATCHED, "The verdicts so far")
+VERDICT_CODES = _ours(
+    "track/verdict_codes", signals.VerdictCodes, LATCHED, "Their next steps and reasons, as codes"
+)
 RECORDER_STATE = _ours("track/recorder", signals.RecorderState, LATCHED, "How the recording goes")
 PLAYER_STATE = _ours("player/state", signals.PlayerState, LATCHED, "Where a replay is in its bag")
 CONTEXT = _standard(

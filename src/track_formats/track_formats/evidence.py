@@ -76,13 +76,14 @@ class Survey:
 
 @dataclass(frozen=True)
 class ObservedWarning:
-    """The onset of a warning, as the driver got it."""
+    """A signal to the driver. Whether it is a warning by 5.4.1 is for the validator to say."""
 
     time: float
     side: Side = Side.NONE  # NONE where the source does not tell
     means: tuple[Means, ...] = ()  # empty where the source does not tell
     time_sigma: float = 0.0  # s, standard uncertainty of the onset from this source
-    end_time: float | None = None
+    end_time: float | None = None  # None for a row in a list of onsets
+    side_only: bool = False  # it only tells the side of a warning that other signals show
 
 
 @dataclass(frozen=True)
@@ -98,3 +99,6 @@ class WarningLog:
     # The lamp, ignition and off_switch where they were logged: from when, until when, and if on.
     cab: dict[str, tuple[tuple[float, float, bool], ...]] = field(default_factory=dict)
     columns: dict[str, str] = field(default_factory=dict)  # of a table: the header for each role
+    means: tuple[Means, ...] = ()  # those that were recorded, even if they never came on
+    is_request: bool = False  # it shows a request, such as a CAN frame, and no delay was stated
+    clock_checked_at: float | None = None  # on its own clock, if one event is all of `clock_basis`

@@ -11,7 +11,7 @@ from ldws_common.times import utc_text
 from ldws_common.vehicle import Position
 from track_day import FOUR, Day, Driven, Mistakes, Run
 from track_formats.evidence import ObservedWarning, Survey, WarningLog
-from track_validator.setup_checks.clocks import synchronised
+from track_validator.sync_event import synchronised
 from validator_truth import START, TRUCK, Receiver, Road, select
 
 LEFT, RIGHT = Side.LEFT, Side.RIGHT

@@ -27,6 +27,7 @@ from track_validator.judging.alerts import hmi_warnings, merged
 from track_validator.limits import Limits
 from track_validator.marked import MARKED_WITHIN, Mark, marked_ignition, moment_of
 from track_validator.observed import IGNITION, INDICATOR, OFF_SWITCH, Observed
+from track_validator.rules.warnings import warnings_of
 from track_validator.settings import ValidatorSettings
 from track_validator.statements import Exclusion, Failure, Statements, Tape, dated
 from track_validator.steps import Step, Steps
@@ -72,7 +73,7 @@ class Cab:
         self._stated_failures = [*map(Failure.parse, settings.failure)]
 
     def on_log(self, log: WarningLog) -> None:
-        self.log = replace(log, warnings=tuple(merged(log.warnings)))
+        self.log = replace(log, warnings=tuple(warnings_of(log.warnings, log.means)))
         for role, spells in log.cab.items():
             self.observed.channels[role] = Steps.of(Step(*spell) for spell in spells)
 

@@ -8,6 +8,7 @@ from typing import get_args
 
 from ldws_common.signals import Lamp, Observations, Side
 from track_formats.evidence import Means, ObservedWarning
+from track_validator.rules.warnings import warnings_of
 from track_validator.steps import Step, Steps
 
 LAMP, IGNITION, OFF_SWITCH, INDICATOR = "lamp", "ignition", "off_switch", "indicator"
@@ -68,19 +69,21 @@ class Observed:
 
     def warnings(self, span: tuple[float, float] | None) -> list[ObservedWarning]:
         """By the same rule as those in a log."""
-        # Its package loads the CAN libraries, which are slow to import.
-        from track_formats.warning_logs.traces import Burst, Trace, combine, join_bursts
-
-        traces = []
-        for role, steps in self.of_warnings.items():
-            side, means = WARNING_ROLES[role]
-            bursts = [
-                Burst(step.start, step.end, self._sigmas[role].get(step.start, 0.0))
-                for step in (steps.between(*span) if span else steps.whole())
-                if step.value and not (means == "optical" and self._is_tell_tale(step))
-            ]
-            traces.append(Trace(side, means, join_bursts(bursts)))
-        return list(combine(traces)[0])
+        cues = [
+            ObservedWarning(
+                step.start,
+                side,
+                (means,) if means else (),
+                self._sigmas[role].get(step.start, 0.0),
+                step.end,
+            )
+            for role, steps in self.of_warnings.items()
+            for side, means in [WARNING_ROLES[role]]
+            for step in (steps.between(*span) if span else steps.whole())
+            if step.value and not (means == "optical" and self._is_tell_tale(step))
+        ]
+        recorded = (WARNING_ROLES[role][1] for role in self.of_warnings)
+        return warnings_of(cues, [means for means in recorded if means])
 
     def _is_tell_tale(self, lit: Step[bool]) -> bool:
         """A constant lamp says that the system is off or has failed, and is no means (5.4.1.1)."""

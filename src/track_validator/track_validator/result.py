@@ -9,6 +9,7 @@ from track_validator.protocol import TESTS, UN_R130, Protocol
 RunOutcome = Literal["pass", "fail", "inconclusive", "invalid"]
 ParagraphOutcome = Literal["pass", "fail", "incomplete", "not_run"]
 Outcome = Literal["pass", "fail", "incomplete"]
+AssumptionCode = Literal["clock", "lateral", "delay", "coverage", "indicator", "failure_time"]
 PARAGRAPHS = tuple(TESTS)
 
 
@@ -51,6 +52,8 @@ class Run(Record):
     rate_uncertainty: float | None = None  # m/s, expanded at k=2
     adverse: bool = False  # late or unwarned, and neither failed nor settled since
     excluded: str = ""  # the tester's reason
+    reason_codes: list[str] = []  # one for each of `reasons`
+    apart: bool = False  # far below the test speed, as in a turning loop. It keeps its number
     # These four are added after judging, where the system's own signals were recorded.
     parts: dict[str, float] = {}  # m, what each cause adds to the margin
     blame: str = ""  # the part that cost the most, or that kept the warning away
@@ -70,10 +73,33 @@ class Finding(Record):
 class Assumption(Record):
     """Something that the data cannot check."""
 
-    code: Literal["clock", "lateral"]
-    tolerance: float  # s or m: the least error that would change the verdict of 6.5
-    condition: str  # to follow "if"
+    code: AssumptionCode
+    tolerance: float  # s or m: the least error that would change the verdict by itself
+    joint_tolerance: float | None = None  # the error that it may have while each other has its own
+    test: str = "6.5"  # whose verdict rests on it
+    condition: str  # to follow "PASS, if"
+    overturned_by: str = ""  # to come before "would change this", after a fail
     message: str
+
+
+class Criterion(Record):
+    """A threshold that can decide a verdict."""
+
+    name: str
+    value: float
+    unit: str
+    meaning: str
+    source: str
+
+
+class Advice(Record):
+    """The next step, for programs. Which of the values it has depends on its code."""
+
+    code: str
+    side: Literal["left", "right"] | None = None
+    speed_kmh: float | None = None
+    rate_of_departure: float | None = None
+    finding: str | None = None
 
 
 class Span(Record):
@@ -90,6 +116,8 @@ class Paragraph(Record):
     reasons: list[str] = []
     next_step: str = ""
     timeline: list[Span] = []
+    reason_codes: list[str] = []  # one for each of `reasons`
+    step: Advice | None = None  # `next_step` as a code
 
 
 class FalseAlarm(Record):
@@ -128,6 +156,8 @@ class Result(Record):
     assumptions: list[Assumption] = []  # those that are open
     checks: list[str] = []  # what closed the others
     notes: list[str] = []
+    routine_notes: list[str] = []  # those of `notes` that do not bear on this verdict
+    criteria: list[Criterion] = []
     start_time: str | None = None
     end_time: str | None = None
     clock_offset: float | None = None  # s, the host's clock less GNSS time

@@ -73,7 +73,7 @@ def validate(
     from track_formats.maps import load_map
     from track_formats.warning_logs import read_warnings
     from track_validator.settings import ValidatorSettings
-    from track_validator.setup_checks.clocks import synchronised
+    from track_validator.sync_event import synchronised
     from track_validator.validator import judge
 
     if not math.isfinite(clock_offset) or abs(clock_offset) > _LARGEST_OFFSET:

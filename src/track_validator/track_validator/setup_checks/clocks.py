@@ -1,23 +1,18 @@
 """A logger's clock and the fixes' stamps, against the runs and against their arrival."""
 
-import math
-import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from ldws_common.arrays import Floats
-from ldws_common.errors import InputError
 from ldws_common.signals import SIDES
 from ldws_common.times import GPS_AHEAD_OF_UTC
-from track_formats.evidence import ObservedWarning, WarningLog
+from track_formats.evidence import ObservedWarning
 from track_validator.judging.alerts import trains
 from track_validator.judging.runs import margin_if_later
 from track_validator.judging.trials import Trial
 from track_validator.setup_checks.doubts import Doubt, Shift
 from track_validator.smoothing import median_of
-from track_validator.statements import dated, moment
 
 _MOST = 0.75
 _BEYOND_CHANCE = 2  # runs
@@ -31,30 +26,7 @@ _KNOWN_MISTAKES = [GPS_AHEAD_OF_UTC, -GPS_AHEAD_OF_UTC] + [
 _DELAYS = (-0.05, 0.5)  # s from a fix's stamp to its arrival, on a computer that has the time
 _UNSET_CLOCK = 30.0  # s; a computer that is farther off has not been set, and tells nothing
 _JITTER = 0.0015  # s; a receiver's epochs are more regular, even when written in milliseconds
-_EVENT_STEP = 0.02  # s, more finely than which an event is hardly found in a log
 _LATENCY = 0.2  # s from an epoch to its arrival, at the most
-
-
-def synchronised(log: WarningLog, event: str) -> WarningLog:
-    """From one event's time in the warning log and in the GNSS log, joined by "="."""
-    texts = event.partition("=")[::2]
-    try:
-        logged, true = map(moment, texts)
-    except ValueError as error:
-        remedy = "Give the warning log's time, '=', and the GNSS log's"
-        raise InputError(str(error), remedy, place="--sync-event") from None
-    logged = dated(logged, true)
-    decimals = (re.search(r"\.(\d+)|$", text) for text in texts)
-    steps = [max(10.0 ** -len(found[1] or "") if found else 1.0, _EVENT_STEP) for found in decimals]
-    sigma = math.hypot(*steps) / math.sqrt(3)
-    return replace(
-        log,
-        warnings=tuple(
-            replace(w, time_sigma=math.hypot(w.time_sigma, sigma)) for w in log.warnings
-        ),
-        clock_offset=logged - dated(true, logged),
-        clock_basis=f"An event was seen in both logs, at {texts[0].strip()} and {texts[1].strip()}",
-    )
 
 
 def shift_doubts(

@@ -18,7 +18,14 @@ from track_validator.truth.heading import MISALIGNED
 
 _AT_SPEED = 40.0  # km/h; slower crossings are manoeuvres
 # Across the front tyres. Less is the track between their centres; more is wider than is allowed.
-_WIDTHS = {"M2": (1.7, 2.55), "M3": (1.8, 2.62), "N2": (1.65, 2.62), "N3": (2.2, 2.62)}  # m
+_WIDTHS = {
+    "M1": (1.4, 2.2),
+    "N1": (1.4, 2.2),
+    "M2": (1.7, 2.55),
+    "M3": (1.8, 2.62),
+    "N2": (1.65, 2.62),
+    "N3": (2.2, 2.62),
+}  # m
 _FULL_SIZE_WHEELBASE, _FULL_SIZE_WIDTH = 5.3, 2.2  # m, of a bus that is built on no van
 _NOTICEABLE_OFFSET = math.radians(0.15)
 _NOTICEABLE_ROLL, _IMPOSSIBLE_ROLL = math.radians(0.5), math.radians(2.0)

@@ -16,7 +16,7 @@ from track_validator.truth.fixes import Fixes, in_frame
 # Heights that are far from the antenna's and level across the lane are no measurements.
 _HEIGHT_AGREEMENT, _LEVEL = 1.0, 0.001  # m
 # Between the chassis' roll centre and, on a truck, the higher one of its cab.
-_ROLL_CENTRES = {"M2": 0.5, "M3": 0.7, "N2": 0.7, "N3": 0.85}  # m
+_ROLL_CENTRES = {"M1": 0.3, "M2": 0.5, "M3": 0.7, "N1": 0.4, "N2": 0.7, "N3": 0.85}  # m
 _STEEPEST_CROSSFALL = np.radians(15)
 
 
@@ -34,7 +34,7 @@ class Rig:
         self.arm = np.array([vehicle.wheelbase - self.antenna.x, -self.antenna.y, -self.antenna.z])
         stated = vehicle.roll_centre_height
         self.roll_centre = _ROLL_CENTRES[vehicle.category] if stated is None else stated
-        self.has_sprung_cab = vehicle.category.startswith("N")
+        self.has_sprung_cab = vehicle.category in ("N2", "N3")
 
     def fixes(self, log: GnssLog) -> Fixes:
         return in_frame(log, self.track.frame, self.vehicle, self.assumed)
