@@ -14,6 +14,8 @@ Means = Literal["optical", "acoustic", "haptic"]
 CAVEAT = "caveat"  # starts the keys in /diagnostics whose values a result has to repeat
 LEFT_OUT = "Left out of the map:"  # starts a survey's note that may explain a missing lane
 POLE, DATE_LINE = 90, 180  # degrees: the largest latitude and longitude
+SILENCE = 0.5  # s without a sample that is never a gap
+SILENT_PERIODS = 3  # without a sample that are never a gap
 
 
 @dataclass(frozen=True)
@@ -102,3 +104,4 @@ class WarningLog:
     means: tuple[Means, ...] = ()  # those that were recorded, even if they never came on
     is_request: bool = False  # it shows a request, such as a CAN frame, and no delay was stated
     clock_checked_at: float | None = None  # on its own clock, if one event is all of `clock_basis`
+    period: float = 0.0  # s between its samples, if they come steadily
