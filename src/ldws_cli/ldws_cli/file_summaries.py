@@ -22,6 +22,7 @@ from track_formats.tables.choices import only_for
 from track_formats.warning_logs import read_warnings
 from track_formats.warning_logs.senders import Sender, listed
 from track_recorder.storage import MAGICS, SUFFIXES
+from track_validator.rules.warnings import warnings_of
 
 Description = dict[str, object]
 
@@ -128,9 +129,12 @@ def _can(path: Path, reading: Reading) -> Description:
 
 def _warnings(path: Path, reading: Reading) -> Description:
     log = read_warnings(path, reading.warnings())
+    warnings = warnings_of(log.warnings, log.means)
     return {
         "format": log.source,
-        "count": len(log.warnings),
+        "count": len(warnings),
+        "signals": len(log.warnings),
+        "recorded_means": list(log.means),
         "warnings": [
             {
                 "time": utc_text(warning.time),
@@ -138,7 +142,7 @@ def _warnings(path: Path, reading: Reading) -> Description:
                 "means": list(warning.means),
                 "time_sigma": round(warning.time_sigma, 3),
             }
-            for warning in log.warnings
+            for warning in warnings
         ],
         "columns": log.columns,
         "notes": list(log.notes),

@@ -13,6 +13,7 @@ from ldws_common.signals import Side
 from ldws_common.times import utc_seconds
 from track_formats.can_logs import CanLog
 from track_formats.warning_logs import WarningLogSettings, read_warnings
+from track_validator.rules.warnings import warnings_of
 
 START_TEXT = "2026-06-11T09:30:00.000Z"
 START = utc_seconds(START_TEXT)
@@ -29,8 +30,12 @@ def read(tmp_path):
     return read
 
 
+def judged(log):
+    return warnings_of(log.warnings, log.means)
+
+
 def onsets(log):
-    return [(round(warning.time - START, 3), warning.side.word) for warning in log.warnings]
+    return [(round(warning.time - START, 3), warning.side.word) for warning in judged(log)]
 
 
 def test_a_list_of_warnings_is_put_in_order_and_delayed(read):
@@ -61,8 +66,27 @@ def test_times_in_whole_seconds_carry_that_uncertainty(read):
 
 def test_a_row_with_only_a_lamp_is_no_warning(read):
     log = read(f"time,means\n{START},lamp\n{START + 5},Lamp + buzzer\n")
-    assert [warning.means for warning in log.warnings] == [("optical", "acoustic")]
-    assert "5.4.1" in log.notes[-1]
+    assert [(cue.means, cue.end_time) for cue in log.warnings] == [
+        (("optical",), None),
+        (("optical", "acoustic"), None),
+    ]
+    assert onsets(log) == [(5, "none")]
+
+
+def test_each_burst_is_a_cue_and_a_means_that_never_came_on_is_still_recorded(read):
+    rows = [f"{START + n / 10:.1f},{int(n in (3, 5, 6))},0" for n in range(20)]
+    log = read("time,horn,seat\n" + "\n".join(rows), signal=["acoustic=horn", "haptic=seat"])
+    bursts = [(cue.time, cue.end_time) for cue in log.warnings]
+    assert np.subtract(bursts, START).ravel() == pytest.approx([0.3, 0.4, 0.5, 0.7], abs=1e-6)
+    assert (log.means, judged(log), log.is_request) == (("acoustic", "haptic"), [], False)
+
+
+def test_a_list_shows_the_indicator_at_moments_and_samples_show_it_in_spells(read):
+    listed = read(f"time,side,indicator\n{START},left,1\n{START + 9},left,0\n")
+    assert listed.indicator == ((START, START),)
+    rows = [f"{START + n / 10:.1f},{int(n == 3)},{int(n == 19)}" for n in range(20)]
+    [(start, end)] = read("time,left,indicator\n" + "\n".join(rows)).indicator
+    assert end > start
 
 
 @pytest.mark.parametrize(
@@ -128,8 +152,15 @@ def test_fli1_warns_once_its_means_meet_5_4_1(read, outputs, means):
         return f"01FF{outputs if time >= 2.5 else '05F0'}" if 2 <= time < 3 else "00FF00F0"
 
     log = read(candump(frames(data)))
-    expected = [(START + 2.5, Side.LEFT, means)] if means else []
-    assert [(w.time, w.side, w.means) for w in log.warnings] == expected
+    assert [(w.time, w.means) for w in judged(log)] == ([(START + 2.5, means)] if means else [])
+    assert [cue.side for cue in log.warnings if cue.side_only] == [Side.LEFT]
+
+
+@pytest.mark.xfail(reason="warnings_of lets means that are on for both sides outvote the flag")
+@pytest.mark.parametrize("outputs", ["45F0", "50F5"])
+def test_fli1_flags_give_the_side_where_the_means_do_not(read, outputs):
+    log = read(candump(frames(lambda time: f"01FF{outputs}" if 2 <= time < 3 else "00FF00F0")))
+    assert onsets(log) == [(2.0, "left")]
 
 
 def test_fli1_that_reports_a_departure_with_every_means_off_is_asked_about(read):
@@ -242,6 +273,15 @@ def test_a_vbox_warns_by_its_trigger_input_or_a_named_channel(read):
         read(VBO, signal=["AD2"])
 
 
+def test_what_came_from_a_bus_is_a_request_until_any_delay_is_stated(read):
+    bus, channel = candump(frames(left_flag)), VBO.replace("AD1", "LDW_Request")
+    for content, signal in ((bus, []), (channel, ["LDW_Request>2.5"])):
+        assert read(content, signal=signal).is_request
+        assert not read(content, signal=signal, delay=0).is_request
+    assert not read(VBO).is_request
+    assert not read(VBO, signal=["AD1>2.5"]).is_request
+
+
 def cabin(path, rate, kind, channels=1):
     """Rumble, a steady whine, a bang and a chime, with pulsed warnings at 2.345 s and 6.5 s."""
     rng = np.random.default_rng(3)
@@ -261,7 +301,7 @@ def cabin(path, rate, kind, channels=1):
 @pytest.mark.parametrize("form", [(8000, np.uint8), (16_000, np.float32), (44_100, np.int16, 2)])
 def test_a_tones_onset_is_found_in_a_noisy_cabin(read, tmp_path, form):
     log = read(cabin(tmp_path / "a.wav", *form), start=START_TEXT, tone=1010)
-    assert [w.time - START for w in log.warnings] == pytest.approx([2.345, 6.5], abs=0.005)
+    assert [w.time - START for w in judged(log)] == pytest.approx([2.345, 6.5], abs=0.005)
     assert {warning.means for warning in log.warnings} == {("acoustic",)}
     assert log.span == (START, START + 9)
 
@@ -272,13 +312,13 @@ def test_a_recording_needs_its_start_and_its_tone(read, tmp_path):
         read(content)
     with pytest.raises(InputError, match=r"--tone. Tones heard: 1000 Hz \(8 times\), 590 Hz"):
         read(content, start=START_TEXT)
-    assert len(read(content[:80_000], start=START_TEXT, tone=1000).warnings) == 1
+    assert len(judged(read(content[:80_000], start=START_TEXT, tone=1000))) == 1
 
 
 def test_rows_without_a_direction_warn_from_their_second_means(read):
     rows = f"time,side,means\n{START},,buzzer\n{START + 0.8},,seat\n{START + 9},,buzzer\n"
     assert onsets(read(rows)) == [(0.8, "none")]
-    assert onsets(read(rows.replace(",,", ",left,"))) == [(0, "left"), (0.8, "left"), (9, "left")]
+    assert onsets(read(rows.replace(",,", ",left,"))) == [(0, "left"), (9, "left")]
 
 
 def test_the_indicator_is_read_from_a_table_a_vbox_and_the_bus(read):

@@ -90,6 +90,11 @@ class WarningLogSettings(TimeSettings):
     )
 
     @property
+    def delay_is_stated(self) -> bool:
+        """A delay of 0 that was typed is a statement too."""
+        return "delay" in self.model_fields_set
+
+    @property
     def cab(self) -> dict[str, str]:
         named = {"lamp": self.lamp, "ignition": self.ignition, "off_switch": self.off_switch}
         return {role: signal for role, signal in named.items() if signal}

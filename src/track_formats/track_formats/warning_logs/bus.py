@@ -24,8 +24,10 @@ from track_formats.warning_logs.selectors import Selector
 from track_formats.warning_logs.senders import Sender, by_the_dbc, candidates, listed, question
 from track_formats.warning_logs.traces import (
     Trace,
-    combine,
+    cues,
     join_bursts,
+    period_of,
+    recorded_means,
     silences,
     spells,
     step_sigma,
@@ -80,25 +82,29 @@ def read_bus_warnings(path: Path, settings: WarningLogSettings) -> WarningLog:
         ]
     _require(chosen, [signals], path)
     traces = _traces(chosen, signals, path) if chosen else _fli1_traces(signals, path)
-    warnings, more = combine(traces, samples.clock_sigma)
     stalks = _stalks(stalk or [_STALK], known, samples, channels, notes)
     _require(stalk, stalks, path)
     indicator = spells([trace for s in stalks for trace in _traces(stalk or [_STALK], s, path)])
-    notes += more + [f"{n} frames were skipped: {why}." for why, n in log.found.losses.items()]
+    notes += [f"{n} frames were skipped: {why}." for why, n in log.found.losses.items()]
     if dbc.flaws:
         notes.append(f"Unused messages of the DBC have flaws: {', '.join([*dbc.flaws][:10])}.")
-    if not settings.delay:
-        notes.append("A frame comes before the driver notices anything; no --delay was given.")
     names = ", ".join(dict.fromkeys(selector.name for selector in chosen)) or "J1939 FLI1"
     source = f"CAN log ({log.format}): {names}"
     found = WarningLog(
-        warnings, source, notes=tuple(notes), indicator=indicator, columns=log.found.columns
+        cues(traces, samples.clock_sigma),
+        source,
+        notes=tuple(notes),
+        indicator=indicator,
+        columns=log.found.columns,
+        means=recorded_means(traces),
+        is_request=not settings.delay_is_stated,
     )
     heard = np.concatenate([samples.heard[channel] for channel in channels])
     # In a log of nothing but warnings, silence means no warning, not a failed logger.
     if not channels & samples.unfiltered and not _idles(traces, heard):
         return found
-    return replace(found, span=(float(heard.min()), float(heard.max())), gaps=silences(heard))
+    span, period = (float(heard.min()), float(heard.max())), period_of(np.diff(np.unique(heard)))
+    return replace(found, span=span, gaps=silences(heard), period=period)
 
 
 def bus_samples(
@@ -181,7 +187,7 @@ def _onsets(
         (selector, number): burst.start
         for selector in selectors
         for trace in _traces([selector], signals, path)
-        for number, burst in enumerate(trace.bursts)
+        for number, burst in enumerate(join_bursts(trace.bursts))
     }
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from ldws_common.arrays import Floats
 from ldws_common.errors import InputError
 from track_formats.can_logs import can_log_format
+from track_formats.evidence import SILENCE, SILENT_PERIODS
 from track_formats.gnss.vbo import is_vbo, read_channels
 from track_formats.reading_settings import WarningLogSettings
 from track_formats.tables import read_table, read_times, squash
@@ -15,7 +16,7 @@ from track_formats.warning_logs.bus import bus_samples
 from track_formats.warning_logs.listed import selected
 from track_formats.warning_logs.selectors import Selector
 from track_formats.warning_logs.tone import is_wav
-from track_formats.warning_logs.traces import SILENCE, SILENT_PERIODS, period_of
+from track_formats.warning_logs.traces import period_of
 
 Levels = tuple[tuple[float, float, bool], ...]
 

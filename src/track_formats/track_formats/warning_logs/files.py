@@ -22,7 +22,7 @@ WARNING_LIMIT = 100_000
 def read_warnings(
     path: Path, settings: WarningLogSettings | None = None, span: tuple[float, float] | None = None
 ) -> WarningLog:
-    """The warnings, in order of time. `span` is that of the GNSS log: it can supply a date."""
+    """The signals, in order of time. `span` is that of the GNSS log: it can supply a date."""
     settings = settings or WarningLogSettings()
     start = read_start(path)
     cab = read_cab(path, start, settings, span) if settings.cab else {}

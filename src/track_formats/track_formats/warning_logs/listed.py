@@ -9,10 +9,9 @@ from typing import get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from ldws_common import r130
 from ldws_common.arrays import Floats
 from ldws_common.errors import InputError
-from ldws_common.signals import SIDES, Cue, Side
+from ldws_common.signals import SIDES, Side
 from track_formats.evidence import Means, ObservedWarning, WarningLog
 from track_formats.reading_settings import WarningLogSettings
 from track_formats.tables import Column, Table, read_table, read_times, squash
@@ -20,13 +19,13 @@ from track_formats.tables.headings import TIME_COLUMNS, WARNING_COLUMNS
 from track_formats.warning_logs.selectors import Selector
 from track_formats.warning_logs.traces import (
     Trace,
-    combine,
-    is_steady,
+    cues,
+    idle_period,
+    recorded_means,
     sampled,
     silences,
     spells,
     step_sigma,
-    unshown,
 )
 
 _SIDES = {
@@ -42,7 +41,6 @@ _MEANS: dict[str, Means] = {
 _ON = {"1", "true", "on", "yes", "y", "x", "active", "wahr", "start"}
 _OFF = {"0", "false", "off", "no", "n", "", "inactive", "none", "falsch", "end"}
 _STALK = {*_ON, "2", *(word for word, side in _SIDES.items() if side)}
-_LASTS = 3.0  # s for which a means is taken to go on, since its row gives no end
 _MANY = 20  # rows, or states of a signal
 _SAMPLED = 0.6  # s between rows
 _COARSE = 0.05  # s
@@ -73,28 +71,29 @@ def read_listed_warnings(
         notes.append(f"Times are written to {times.resolution:g} s, which widens the uncertainty.")
     if traces:
         indicator = spells([Trace(Side.NONE, None, sampled(times.utc, on)) for on in stalk])
-        warnings, more = combine(traces, sigma)
-        log = WarningLog(warnings, "table of samples", notes=(*notes, *more), indicator=indicator)
-        log = replace(log, columns=table.headings)
-        if not is_steady(times.utc, traces):
+        log = WarningLog(
+            cues(traces, sigma),
+            "table of samples",
+            notes=tuple(notes),
+            indicator=indicator,
+            columns=table.headings,
+            means=recorded_means(traces),
+        )
+        if not (period := idle_period(times.utc, traces)):
             return log
         covered = (float(times.utc.min()), float(times.utc.max()))
-        return replace(log, span=covered, gaps=silences(times.utc))
+        return replace(log, span=covered, gaps=silences(times.utc), period=period)
     rows = zip(times.utc, _sides(table), _means(table), strict=True)
     listed = [ObservedWarning(float(time), side, means, sigma) for time, side, means in rows]
-    warnings = tuple(_meeting_5_4_1(sorted(listed, key=lambda row: row.time)))
-    if len(warnings) < len(listed):
-        notes.append(f"{len(listed) - len(warnings)} rows are no warning by themselves (5.4.1).")
-    if alone := {warning.means[0] for warning in warnings if len(warning.means) == 1}:
-        notes.append(unshown(alone))
     # A row for each warning shows the indicator only at those moments.
     moments = [(row.time, row.time) for n, row in enumerate(listed) if any(on[n] for on in stalk)]
     return WarningLog(
-        warnings,
+        tuple(listed),
         "table",
         notes=tuple(notes),
-        indicator=tuple(moments) or None,
+        indicator=tuple(sorted(moments)) or None,
         columns=table.headings,
+        means=tuple(each for each in get_args(Means) if any(each in row.means for row in listed)),
     )
 
 
@@ -135,34 +134,6 @@ def _is_a_switch(column: Column) -> bool:
     words = [word.lstrip("0") or word[:1] for word in column.words()]
     states = set(words) - {""}
     return bool(states & _OFF) and 1 < len(states) < min(len(words), _MANY)
-
-
-def _meeting_5_4_1(rows: list[ObservedWarning]) -> Iterator[ObservedWarning]:
-    """Without a direction, a warning starts with its second means.
-
-    A row that names a side may have shown it, and a table of one means may have missed another.
-    """
-    only_one_logged = len({means for row in rows for means in row.means}) == 1
-    began: dict[Means, ObservedWarning] = {}
-    for row in rows:
-        began |= dict.fromkeys(row.means, row)
-        on = {
-            means: earlier.side
-            for means, earlier in began.items()
-            if row.time - earlier.time < _LASTS and row.side.sign * earlier.side.sign >= 0
-        }
-        acoustic, haptic = (
-            Cue.OFF
-            if means not in on
-            else Cue.LEFT
-            if on[means] or only_one_logged
-            else Cue.UNDIRECTED
-            for means in ("acoustic", "haptic")
-        )
-        if not row.means:
-            yield row
-        elif r130.meets_5_4_1(optical="optical" in on, acoustic=acoustic, haptic=haptic):
-            yield replace(row, means=tuple(means for means in get_args(Means) if means in on))
 
 
 def _sides(table: Table) -> list[Side]:

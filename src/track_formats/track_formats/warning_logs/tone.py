@@ -22,7 +22,7 @@ from ldws_common.text_files import open_bytes
 from track_formats.evidence import WarningLog
 from track_formats.reading_settings import WarningLogSettings
 from track_formats.tables import parse_moment
-from track_formats.warning_logs.traces import Burst, Trace, combine, join_bursts, step_sigma
+from track_formats.warning_logs.traces import Burst, Trace, cues, join_bursts, step_sigma
 
 SIZE_LIMIT = 2**32
 RATES = range(4000, 384_001)  # samples a second
@@ -69,9 +69,9 @@ def read_tone_warnings(path: Path, settings: WarningLogSettings) -> WarningLog:
         onset = sound.onset(burst.start, pitches[burst.start])
         sigma = math.hypot(_ONSET_SIGMA, step_sigma(_CLOCK_DRIFT * onset))
         bursts.append(Burst(origin + onset, origin + burst.end, sigma))
-    found, notes = combine([Trace(Side.NONE, "acoustic", bursts)])
+    found = cues([Trace(Side.NONE, "acoustic", bursts)])
     source = f"cabin recording: {settings.tone:g} Hz"
-    return WarningLog(found, source, (origin, origin + sound.duration), tuple(notes))
+    return WarningLog(found, source, (origin, origin + sound.duration), means=("acoustic",))
 
 
 def _load(path: Path) -> tuple[int, NDArray[Any]]:

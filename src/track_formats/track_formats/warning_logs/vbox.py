@@ -1,5 +1,6 @@
 """Warnings from a VBOX's trigger input or any of its channels."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -10,9 +11,18 @@ from track_formats.gnss.vbo import TRIGGER_BIT, read_channels
 from track_formats.reading_settings import WarningLogSettings
 from track_formats.tables import squash
 from track_formats.warning_logs.selectors import Selector
-from track_formats.warning_logs.traces import Trace, combine, silences, spells
+from track_formats.warning_logs.traces import (
+    Trace,
+    cues,
+    period_of,
+    recorded_means,
+    silences,
+    spells,
+)
 
 _TRIGGER = "trigger"
+# The names of a VBOX's own inputs. Its other channels may have come from a bus.
+_WIRED = re.compile(r".*(trigger|event|analog|digital).*|(vb\w*)?adc?\d+")
 
 
 def read_vbox_warnings(path: Path, settings: WarningLogSettings) -> WarningLog:
@@ -30,17 +40,22 @@ def read_vbox_warnings(path: Path, settings: WarningLogSettings) -> WarningLog:
     def traces(chosen: list[Selector]) -> list[Trace]:
         return [s.trace(channels.time, values[squash(s.name)], path) for s in chosen]
 
-    warnings, notes = combine(traces(selectors))
+    signals = traces(selectors)
+    warnings = cues(signals)
     if not warnings and not settings.signal:
         raise InputError("The trigger input is never on", f"{remedy}, {_TRIGGER}", path=path)
     names = ", ".join(dict.fromkeys(selector.name for selector in selectors))
+    is_wired = all(_WIRED.fullmatch(squash(selector.name)) for selector in selectors)
     span = (float(channels.time.min()), float(channels.time.max()))
     return WarningLog(
         warnings,
         f"Racelogic .vbo: {names}",
         span,
-        (*channels.notes, *notes),
+        tuple(channels.notes),
         silences(channels.time),
         clock_basis="A VBOX stamps its channels with GNSS time",
         indicator=spells(traces(stalk)),
+        means=recorded_means(signals),
+        is_request=not (is_wired or settings.delay_is_stated),
+        period=period_of(np.diff(channels.time)),
     )
