@@ -1,5 +1,6 @@
 """The `ldws` command."""
 
+import copy
 import gc
 import importlib
 import io
@@ -8,7 +9,8 @@ import signal
 import sys
 import traceback
 from contextlib import suppress
-from typing import Any, NoReturn
+from pathlib import Path
+from typing import Any, NoReturn, get_args
 
 import typer
 from typer.core import TyperCommand
@@ -22,6 +24,7 @@ COMMANDS = (
     "compare", "replay", "record",
 )  # fmt: skip
 _INTERRUPTED = 128 + signal.SIGINT
+_JUDGING = ("analyse", "validate")  # in which every flag is evidence
 
 
 class _Command(TyperCommand):
@@ -32,6 +35,32 @@ class _Command(TyperCommand):
             if getattr(parameter, "is_flag", False):
                 parameter.metavar = ""
         return parameters
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        self._refuse_second_values(ctx, args)
+        return super().parse_args(ctx, args)
+
+    def _refuse_second_values(self, ctx: Any, args: list[str]) -> None:
+        """Typer keeps the last of a repeated flag, and would drop a file without a word."""
+        parser, flags = self.make_parser(ctx), {}
+        kinds = getattr(self.callback, "__annotations__", {})
+        for option in self.get_params(ctx):
+            takes_one = not (getattr(option, "is_flag", True) or option.multiple)
+            is_file = _holds_a_path(kinds.get(option.name)) or option.name in ("dbc", "projector")
+            if takes_one and option.name != "out" and (is_file or self.name in _JUDGING):
+                counting = copy.copy(option)
+                counting.multiple = True
+                counting.add_to_parser(parser, ctx)
+                flags[option.name] = option.opts[0]
+        given = parser.parse_args(list(args))[0]
+        for name, flag in flags.items():
+            if isinstance(values := given.get(name), list) and len(set(values)) > 1:
+                problem = f"It takes one value, and was given {' and '.join(values)}"
+                raise InputError(problem, "Give it once", place=flag)
+
+
+def _holds_a_path(kind: object) -> bool:
+    return kind is Path or any(map(_holds_a_path, get_args(kind)))
 
 
 def build_app() -> typer.Typer:

@@ -31,6 +31,16 @@ SchedulerOption = Annotated[
     str | None,
     typer.Option(metavar="ADDRESS", help="A Dask scheduler, whose workers have this ldws."),
 ]
+ClockOffsetOption = Annotated[
+    float, typer.Option(metavar="SECONDS", help="How far the warnings' clock is ahead of UTC.")
+]
+SyncEventOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="WARNINGS=GNSS",
+        help="One event's time in each log, as 09:31:07.42=09:31:05.10. It gives the offset.",
+    ),
+]
 _STATED = "What the tester states"
 TapeOption = Annotated[
     list[str] | None,

@@ -24,6 +24,7 @@ def sha256(path: Path) -> str:
 def digests(paths: Iterable[Path | None]) -> dict[str, str]:
     """Of each file that is given, by its name, or by its path where that name is taken."""
     found: dict[str, str] = {}
-    for path in filter(None, paths):
-        found[str(path) if path.name in found else path.name] = sha256(path)
+    for path in {path.absolute(): path for path in paths if path}.values():
+        names = (path.name, str(path), str(path.absolute()))
+        found[next((name for name in names if name not in found), names[-1])] = sha256(path)
     return found

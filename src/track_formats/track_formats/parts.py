@@ -97,7 +97,8 @@ def _first_clash(log: GnssLog, other: GnssLog) -> tuple[float, float] | None:
 
     def apart(own: Floats, theirs: Floats) -> Floats:
         degrees = _wrapped(own[rows] - theirs[before])
-        return _METRES_A_DEGREE * (degrees - share * _wrapped(theirs[after] - theirs[before]))
+        degrees -= share * _wrapped(theirs[after] - theirs[before])
+        return _METRES_A_DEGREE * degrees
 
     east = apart(log.longitude, other.longitude) * np.cos(np.radians(log.latitude[rows]))
     metres = np.hypot(apart(log.latitude, other.latitude), east)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ldws_analysis.bags.recording import Recording
 from ldws_analysis.bags.rerun import Rerun, compared
+from ldws_analysis.logger_clock import LoggerClock
 from ldws_analysis.overrides import with_values
 from ldws_analysis.parameters import Parameters
 from ldws_analysis.review.reviewer import Reviewer
@@ -23,6 +24,7 @@ from ldws_common.signals import (
     ParagraphVerdict,
     ProcedureMark,
     SystemState,
+    VehicleState,
     Verdicts,
 )
 from ldws_common.vehicle import Vehicle, load_vehicle
@@ -55,7 +57,14 @@ class Request:
     topics: dict[str, str] = field(default_factory=dict)
     vehicle: Path | None = None
     map: MapSettings | None = None
-    warnings: tuple[Path, WarningLogSettings] | None = None  # another maker's, in place of the HMI
+    # Another maker's log, or its parts, in place of the HMI.
+    warnings: tuple[Path | Sequence[Path], WarningLogSettings] | None = None
+    logger_clock: LoggerClock = field(default_factory=LoggerClock)
+
+    @property
+    def warning_logs(self) -> list[Path]:
+        paths = self.warnings[0] if self.warnings else ()
+        return [paths] if isinstance(paths, Path) else list(paths)
 
 
 class Analysis(NamedTuple):
@@ -67,7 +76,7 @@ def analyse_bags(request: Request, progress: Callable[[float], None] = lambda _:
     """`progress` is told the seconds of recording that have been read."""
     job = _Job(request, progress)
     if request.warnings:
-        result = job.with_warning_log(*request.warnings)
+        result = job.with_warning_log(request.warnings[1])
     else:
         result = job.rerun() if request.rerun else job.as_recorded()
     return job.reviewed(job.signed(result))
@@ -143,26 +152,28 @@ class _Job:
             update={"rerun": True, "runs": runs, "notes": result.notes + notes}
         )
 
-    def with_warning_log(self, path: Path, settings: WarningLogSettings) -> Result:
-        from track_formats.warning_logs import read_warnings  # the CAN libraries load slowly
+    def with_warning_log(self, settings: WarningLogSettings) -> Result:
+        from track_formats.day_files import read_all_warnings  # the CAN libraries load slowly
 
         fixes: list[GnssFix] = []
-        marks: list[ProcedureMark] = []
+        cab: list[ProcedureMark | VehicleState] = []
         for _, signal in self._signals():
             self._reviewer.add(signal)
-            marks += [signal] if isinstance(signal, ProcedureMark) else []
+            # A state that was made from odometry knows nothing of the indicator.
+            is_state = isinstance(signal, VehicleState)
+            if is_state and topics.VEHICLE_STATE not in self._recording.seen:
+                continue
+            if isinstance(signal, ProcedureMark | VehicleState):
+                cab.append(signal)
             newest = fixes[-1].time if fixes else 0.0
             if isinstance(signal, GnssFix) and has_position(signal) and signal.time > newest:
                 fixes.append(signal)
+        request = self._request
         if not fixes:
-            raise InputError("It has no position", "Check the receiver", path=self._request.bags[0])
-        warnings = read_warnings(path, settings, span=(fixes[0].time, fixes[-1].time))
-        return judge(
-            self._vehicle,
-            self._survey,
-            (warnings, *marks, log_of(fixes)),
-            self._parameters.validator,
-        )
+            raise InputError("It has no position", "Check the receiver", path=request.bags[0])
+        log = read_all_warnings(request.warning_logs, settings, (fixes[0].time, fixes[-1].time))
+        evidence = (request.logger_clock.applied_to(log), *cab, log_of(fixes))
+        return judge(self._vehicle, self._survey, evidence, self._parameters.validator)
 
     def reviewed(self, result: Result) -> Analysis:
         """With why each warning came where it did. No verdict changes."""
@@ -177,7 +188,7 @@ class _Job:
                 result = _no_pass(result, paragraph, reason)
         files = [file for bag in self._recording.bags for file in bag.files]
         replaced = [path for path in (request.vehicle, request.map and request.map.path) if path]
-        logs = [request.warnings[0], request.warnings[1].dbc] if request.warnings else []
+        logs = [*request.warning_logs, request.warnings[1].dbc] if request.warnings else []
         notes = [*result.notes, *self._recording.notes]
         if context:
             notes += [f"{path.name} was used in place of the bag's own." for path in replaced]

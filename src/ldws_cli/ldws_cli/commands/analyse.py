@@ -12,6 +12,7 @@ from ldws_bringup.results_folder import claim_folder, write_result
 from ldws_bringup.terminal import ExitStatus, complain, counted, progress_bar, say
 from ldws_cli.commands.compare import name_of, show_comparison
 from ldws_cli.options import (
+    ClockOffsetOption,
     ConfirmOption,
     ExcludeOption,
     FailureOption,
@@ -20,6 +21,7 @@ from ldws_cli.options import (
     SchedulerOption,
     SetOption,
     StrictOption,
+    SyncEventOption,
     TapeOption,
     TopicOption,
     stated,
@@ -54,8 +56,14 @@ def analyse(
     vehicle: Annotated[Path | None, typer.Option(help="In place of the bag's own.")] = None,
     map_: Annotated[Path | None, typer.Option("--map", help="In place of the bag's own.")] = None,
     warnings: Annotated[
-        Path | None, typer.Option(help="A log of another maker's warnings, in place of the HMI's.")
+        list[Path] | None,
+        typer.Option(
+            metavar="LOG",
+            help="Another maker's warnings, in place of the HMI's. Repeat it for parts.",
+        ),
     ] = None,
+    clock_offset: ClockOffsetOption = 0.0,
+    sync_event: SyncEventOption = None,
     protocol: ProtocolOption = None,
     tape: TapeOption = None,
     exclude: ExcludeOption = None,
@@ -71,6 +79,7 @@ def analyse(
     Example: ldws analyse results/monday/bag --rerun --set warning.threshold=0.05
     """
     from ldws_analysis.bags.judging import Request, analyse_bags
+    from ldws_analysis.logger_clock import LoggerClock
     from track_recorder.inputs import parse_topics
 
     name, values = parse_variation(vary) if vary is not None else ("", {})
@@ -79,6 +88,9 @@ def analyse(
         raise InputError("--vary compares values on one test", "Leave out --each")
     if rerun and warnings:
         raise InputError("--rerun makes its own warnings", "Leave out --warnings")
+    if (clock_offset or sync_event) and not warnings:
+        flag = "--sync-event" if sync_event else "--clock-offset"
+        raise InputError(f"{flag} is for the clock of a warning log", "Give one with --warnings")
     request = Request(
         bags=[bag.absolute() for bag in bags] if scheduler else bags,
         rerun=rerun,
@@ -95,6 +107,7 @@ def analyse(
         vehicle=vehicle,
         map=reading.map(map_) if map_ else None,
         warnings=(warnings, reading.warnings()) if warnings else None,
+        logger_clock=LoggerClock(clock_offset, sync_event),
     )
     if each:
         jobs = [(name_of(bag), replace(request, bags=[bag])) for bag in request.bags]
