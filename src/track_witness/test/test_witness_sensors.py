@@ -4,20 +4,24 @@ import subprocess
 import sys
 import time
 from contextlib import closing
+from itertools import groupby
 
 import numpy as np
 import pytest
 from pydantic import ValidationError
+from scipy.io import wavfile
 
 from ldws_common import j1939
 from ldws_common.errors import InputError
+from track_formats.tones import ToneDetector, tones_of
+from track_formats.warning_logs import WarningLogSettings, read_warnings
 from track_sim.bench.pins import PinHeader
 from track_sim.bench.sound import PITCH, RATE, SoundPipe, cab_sound
 from track_witness.bus import BusWatch
 from track_witness.checks import GLANCE, check_sensors, learn_tone
+from track_witness.microphone import Ear
 from track_witness.notebook import Notebook
 from track_witness.settings import PITCHES, WitnessSettings
-from track_witness.tone import HOP, Beeps, Spectra, tones
 
 
 def sound(seconds, onset=np.inf, rate=RATE, seed=0):
@@ -25,19 +29,38 @@ def sound(seconds, onset=np.inf, rate=RATE, seed=0):
     return cab_sound(time, time - onset, np.random.default_rng(seed))
 
 
-def onsets(samples, rate, pitch=PITCH, above=-60):
-    """Stamped as the microphone's thread stamps them."""
-    spectra = Spectra(rate)
-    beeps = Beeps(spectra, pitch, above)
-    on = [x for block in np.array_split(samples, 97) for x in beeps.hear(spectra.levels(block))]
-    frames = np.flatnonzero(np.diff(on, prepend=0) > 0) - Beeps.LAG
-    return (frames + 4) * spectra.hop / rate - HOP
+def onsets(samples, rate, pitch=PITCH, above=-60, blocks=97):
+    """As the microphone's thread writes them down."""
+    notebook = Notebook()
+    ear = Ear(rate, WitnessSettings(warning=f"{pitch}Hz>{above}").sensors, notebook, 0.0)
+    for block in np.split(samples, blocks) if np.ndim(blocks) else np.array_split(samples, blocks):
+        ear.hear(block, 0.0)
+    return [next(run).seen_time for on, run in groupby(notebook.take(), lambda it: it.on) if on]
 
 
 @pytest.mark.parametrize("rate", [16_000, 44_100])
 @pytest.mark.parametrize("onset", [1.0, 1.003, 1.0061])
-def test_a_tone_is_timed_closely_and_never_early(rate, onset):
-    assert 0 <= onsets(sound(2, onset, rate), rate)[0] - onset < 0.025
+def test_a_tone_is_timed_closely(rate, onset):
+    assert onsets(sound(2, onset, rate), rate)[0] == pytest.approx(onset, abs=0.004)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_recording_and_the_microphone_hear_the_same_beeps_in_any_blocks(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    rate, pitch = int(rng.choice([8000, 16_000, 44_100])), int(rng.uniform(400, 3500))
+    length, level = rng.choice([0.04, rng.uniform(0.04, 0.3)]), 10 ** rng.uniform(-2, -0.5)
+    starts = 0.3 + np.cumsum(length + rng.uniform(0.06, 0.3, 10))
+    time = np.arange(round((starts[-1] + 1) * rate)) / rate
+    on = ((time[:, None] >= starts) & (time[:, None] < starts + length)).any(axis=1)
+    noise = rng.normal(0, level * rng.uniform(0.01, 0.4), len(time))
+    samples = (level * on * np.sin(2 * np.pi * pitch * time) + noise).astype(np.float32)
+    wavfile.write(tmp_path / "cab.wav", rate, samples)
+    settings = WarningLogSettings(start="2026-06-11T09:30:00Z", tone=pitch)
+    log = read_warnings(tmp_path / "cab.wav", settings)
+    from_file = [cue.time - log.span[0] for cue in log.warnings]
+    assert from_file == pytest.approx(starts, abs=0.005)
+    for blocks in (1, 700, np.sort(rng.integers(len(samples), size=60))):
+        assert onsets(samples, rate, pitch, blocks=blocks) == pytest.approx(from_file, abs=1e-6)
 
 
 def test_noise_bangs_other_pitches_and_faint_tones_are_no_warning():
@@ -50,7 +73,8 @@ def test_noise_bangs_other_pitches_and_faint_tones_are_no_warning():
 
 def test_the_tone_is_learnt_and_a_steady_whine_is_not():
     whine = 0.2 * np.sin(2 * np.pi * 2500 * np.arange(4 * RATE) / RATE)
-    [tone] = tones(sound(4, 2) + whine, RATE, PITCHES)
+    [tone] = tones_of(ToneDetector(RATE, PITCHES).hear(sound(4, 2) + whine, last=True))
+    assert onsets(sound(4) + whine, RATE, pitch=2500) == []
     assert (tone.pitch, tone.level) == (pytest.approx(PITCH, abs=16), pytest.approx(-22, abs=2))
 
 

@@ -9,16 +9,17 @@ from typing import Literal
 import numpy as np
 
 from ldws_common.errors import InputError
+from track_formats.tones import ToneDetector, tones_of
 from track_validator.observed import IGNITION, INDICATOR, LAMP, WARNING_ROLES
 from track_witness.microphone import open_microphone
 from track_witness.settings import PITCHES, WitnessSettings
-from track_witness.tone import tones
 from track_witness.witness import Witness
 
 Check = tuple[Literal["ok", "note", "fault"], str]
 
 GLANCE = 1.5  # s, in which a signal that is sent once a second has come
 _BELOW_THE_TONE = 10.0  # dB, so that a window that is open does not hide it
+_LEAST_HEARD = 0.1  # s of one pitch, for it to be a tone worth naming
 _WITHOUT = {
     LAMP: "the lamp tests cannot be run",
     IGNITION: "mark each turn of the key on the console",
@@ -63,7 +64,9 @@ def learn_tone(microphone: str, seconds: float) -> list[str]:
                 count += len(blocks[-1])
     except Exception as error:  # noqa: BLE001 - PortAudio has an error class of its own
         raise InputError(str(error), "Check witness.microphone", place="The microphone") from None
+    changes = ToneDetector(stream.rate, PITCHES).hear(np.concatenate(blocks), last=True)
     return [
         f"acoustic={tone.pitch:.0f}Hz>{tone.level - _BELOW_THE_TONE:.0f}"
-        for tone in tones(np.concatenate(blocks), stream.rate, PITCHES)
+        for tone in tones_of(changes)
+        if tone.seconds >= _LEAST_HEARD
     ]

@@ -13,16 +13,16 @@ import numpy as np
 from ldws_common.adapters import sound_library
 from ldws_common.arrays import Floats
 from ldws_common.links import Link
+from track_formats.tones import ToneDetector, around
 from track_witness.notebook import Notebook
 from track_witness.settings import Sensor
-from track_witness.tone import HOP, Beeps, Spectra
 
 FIFO_RATE = 16_000  # samples a second
 _BLOCK = 0.032  # s
 _STALL = 1.0  # s without a sample, or with nothing but one value
 _ARRIVALS_KEPT = 60  # blocks
 _QUIETEST = -60.0  # dB, for a tone whose level is not given
-_ONSET_SIGMA = 0.012  # s
+_ONSET_SIGMA = 0.012  # s, most of it from timing the samples by their arrival
 
 
 class Stream(NamedTuple):
@@ -69,18 +69,45 @@ def _open_fifo(path: str) -> Iterator[Stream]:
         yield Stream(FIFO_RATE, 0.0, read)
 
 
+class Ear:
+    """Writes down when each sensor's tone starts and stops."""
+
+    def __init__(
+        self, rate: int, sensors: Sequence[Sensor], notebook: Notebook, sigma: float
+    ) -> None:
+        self._roles = [sensor.role for sensor in sensors]
+        self._detectors = [
+            ToneDetector(rate, around(sensor.pitch), _QUIETEST if above is None else above)
+            for sensor in sensors
+            for above in [sensor.selector.above]
+        ]
+        self._on = [False] * len(sensors)
+        self._notebook, self._sigma = notebook, sigma
+
+    def hear(self, samples: Floats, origin: float) -> None:
+        """`origin` is the time of the stream's first sample."""
+        changes = [
+            (change, index)
+            for index, detector in enumerate(self._detectors)
+            for change in detector.hear(samples)
+        ]
+        for change, index in sorted(changes):
+            self._on[index] = change.on
+            self._note(origin + change.time)
+        if until := max(detector.heard_until for detector in self._detectors):
+            self._note(origin + until)
+
+    def _note(self, time: float) -> None:
+        self._notebook.note(time, zip(self._roles, self._on, strict=True), self._sigma)
+
+
 def listen(name: str, sensors: Sequence[Sensor], notebook: Notebook, link: Link) -> None:
     """Samples are timed by their count, from the block that was least held up: never too early."""
     with open_microphone(name) as stream:
-        spectra = Spectra(stream.rate)
-        levels_given = [s.selector.above for s in sensors]
-        beeps = [
-            Beeps(spectra, sensor.pitch, _QUIETEST if above is None else above)
-            for sensor, above in zip(sensors, levels_given, strict=True)
-        ]
+        sigma = float(np.hypot(_ONSET_SIGMA, stream.latency / 3))
+        ear = Ear(stream.rate, sensors, notebook, sigma)
         origins: deque[float] = deque(maxlen=_ARRIVALS_KEPT)
         count, flat, arrived = 0, 0, 0.0
-        sigma = float(np.hypot(_ONSET_SIGMA, stream.latency / 3))
         while link.running:
             samples, now = stream.read(), time.time()
             if (
@@ -93,12 +120,4 @@ def listen(name: str, sensors: Sequence[Sensor], notebook: Notebook, link: Link)
             if flat > _STALL * stream.rate:
                 raise OSError("it gives nothing but silence: is it muted?")
             link.up()
-            levels = spectra.levels(samples)
-            last_end = min(origins) + (count - spectra.unused) / stream.rate
-            heard = zip(*(each.hear(levels) for each in beeps), strict=True)
-            for frame, states in enumerate(heard, 1 - len(levels) - Beeps.LAG):
-                ended = last_end + frame * spectra.hop / stream.rate
-                # A tone that began later than a hop before a frame's end does not show in it.
-                notebook.note(
-                    ended - HOP, zip((s.role for s in sensors), states, strict=True), sigma
-                )
+            ear.hear(samples, min(origins))
