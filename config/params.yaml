@@ -76,10 +76,6 @@
     clock.synchronised: false
     # Standard uncertainty of a clock that is on GNSS time (s, above 0, at most 1)
     clock.synchronised_sigma: 0.002
-    # Least time from an epoch to its arrival at the host (s, at least 0, at most 1)
-    clock.receiver_latency: 0.04
-    # How far that latency may be off, either way (s, at least 0, at most 1)
-    clock.receiver_latency_tolerance: 0.04
     # The time scale of the fixes' stamps ('utc', 'gps')
     clock.receiver_scale: "utc"
     # Of an RTK-fixed position (m, at least 0.002, at most 1)

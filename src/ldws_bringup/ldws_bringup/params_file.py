@@ -14,6 +14,7 @@ from ldws_common.errors import InputError
 from ldws_common.settings import Settings, flatten, leaves, range_of, unit_of
 from ldws_common.yaml_files import load_yaml
 from ldws_vehicle.motion import MotionSettings
+from track_recorder.context import OLD_LATENCY
 
 _PARAMETERS = "ros__parameters"
 _NODE_OF = {"bus": "vehicle"}  # every other section has its node's name
@@ -39,6 +40,9 @@ def read_params_file(path: Path, settings: BaseModel, namespace: str = "") -> di
             values |= {f"{section}.{key}": given[key] for key in given if key in wanted}
     if unused:
         say(f"{path} is not used for {', '.join(unused)}: no such node is started here.")
+    if all(values.get(name) == old for name, old in OLD_LATENCY.items()):
+        # The first release's example had these two lines, and may have been copied whole.
+        say(f"{path} states the receiver's latency. If it was not measured, remove both lines.")
     return values
 
 

@@ -103,7 +103,7 @@ def _context(bag: SeekableBag, request: Request) -> tuple[Context, Parameters]:
     theirs = parse_topics(request.player.topic)
     inputs, context = Inputs(bag, theirs), opening_of(bag.as_read()).context
     if context:
-        parameters = recorded_parameters(context.parameters)
+        parameters = recorded_parameters(context)
         if request.vehicle:
             vehicle = load_vehicle(request.vehicle)
             lens = vehicle.require_camera(request.vehicle).calibration

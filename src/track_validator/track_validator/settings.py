@@ -23,25 +23,43 @@ def _each(parse: Callable[[str], object]) -> AfterValidator:
     return AfterValidator(check)
 
 
+_LATENCY = 0.04  # s, give or take as much, of a receiver whose latency is not stated
+
+
 class ClockSettings(Settings):
     synchronised: bool = setting(False, "The host's clock is held to GNSS time, by PPS or PTP")
     synchronised_sigma: float = setting(
         0.002, "Standard uncertainty of a clock that is on GNSS time", unit="s", gt=0, le=1
     )
-    receiver_latency: float = setting(
-        0.04, "Least time from an epoch to its arrival at the host", unit="s", ge=0, le=1
+    receiver_latency: float | None = setting(
+        None,
+        f"Least time from an epoch to its arrival at the host. Unset, {_LATENCY:g} is assumed",
+        unit="s",
+        ge=0,
+        le=1,
     )
-    receiver_latency_tolerance: float = setting(
-        0.04, "How far that latency may be off, either way", unit="s", ge=0, le=1
+    receiver_latency_tolerance: float | None = setting(
+        None,
+        f"How far that latency may be off, either way. Unset, {_LATENCY:g} is assumed",
+        unit="s",
+        ge=0,
+        le=1,
     )
     receiver_scale: Literal["utc", "gps"] = setting("utc", "The time scale of the fixes' stamps")
 
     @property
+    def latency(self) -> float:
+        """As stated, or else as assumed."""
+        return _LATENCY if self.receiver_latency is None else self.receiver_latency
+
+    @property
+    def latency_tolerance(self) -> float:
+        stated = self.receiver_latency_tolerance
+        return _LATENCY if stated is None else stated
+
+    @property
     def latency_is_stated(self) -> bool:
-        """Bags hold every default as if it had been typed, so only a change tells."""
-        usual = ClockSettings()
-        names = ("receiver_latency", "receiver_latency_tolerance")
-        return any(getattr(self, name) != getattr(usual, name) for name in names)
+        return self.receiver_latency is not None or self.receiver_latency_tolerance is not None
 
 
 class AssumedSigmas(Settings):

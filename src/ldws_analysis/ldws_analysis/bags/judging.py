@@ -32,6 +32,7 @@ from track_formats.digests import digests
 from track_formats.evidence import Survey
 from track_formats.maps import MapSettings, load_map, map_from_text
 from track_formats.reading_settings import WarningLogSettings
+from track_recorder.context import Context
 from track_report.review.episode import Episodes
 from track_validator.result import Paragraph, Result
 from track_validator.truth.fixes import has_position, log_of
@@ -90,7 +91,8 @@ def analyse_or_explain(request: Request) -> Analysis | InputError:
         return error
 
 
-def recorded_parameters(recorded: dict[str, Any]) -> Parameters:
+def recorded_parameters(context: Context | None) -> Parameters:
+    recorded = context.parameters_as_meant if context else {}
     known = {k: v for k, v in recorded.items() if k.partition(".")[0] in Parameters.model_fields}
     return with_values(Parameters(), known, place="The bag's parameters")
 
@@ -111,9 +113,7 @@ class _Job:
             else value
             for name, value in request.overrides.items()
         }
-        self._parameters = with_values(
-            recorded_parameters(self._recorded), self._changes, "Options"
-        )
+        self._parameters = with_values(recorded_parameters(context), self._changes, "Options")
         self._vehicle, self._survey = self._vehicle_and_survey()
         self._failed_live: dict[str, ParagraphVerdict] = {}  # in the last verdicts
         self._ever_failed_live: dict[str, ParagraphVerdict] = {}
@@ -216,7 +216,7 @@ class _Job:
     def _signals(self) -> Iterator[tuple[float | None, object]]:
         """Each with its arrival, which shows up an HMI on another clock."""
         on_host_clock = self._recorded.get("simulator.clock") != "simulated"
-        recorded = recorded_parameters(self._recorded).validator.protocol
+        recorded = recorded_parameters(self._context).validator.protocol
         same_protocol = recorded == self._parameters.validator.protocol
         start = None
         signals = self._recording.signals(self._parameters.validator.drivers)

@@ -175,8 +175,9 @@ def _difference(first: Context | None, second: Context | None) -> str:
     vehicles = [context.vehicle.model_dump(exclude=without_path) for context in (first, second)]
     if vehicles[0] != vehicles[1]:
         return "vehicle"
-    for name in sorted(first.parameters.keys() | second.parameters.keys()):
+    one, other = first.parameters_as_meant, second.parameters_as_meant
+    for name in sorted(one.keys() | other.keys()):
         judged_by = name.startswith((*_SAME_SYSTEM, "validator."))
-        if judged_by and first.parameters.get(name) != second.parameters.get(name):
+        if judged_by and one.get(name) != other.get(name):
             return f"parameter {name}"
     return ""

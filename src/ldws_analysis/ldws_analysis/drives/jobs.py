@@ -61,7 +61,7 @@ def of_bag(bag: SeekableBag, given: Given) -> Job:
         raise InputError("A bag's frames have their own stamps", "Leave out --fps", path=bag.path)
     context, settings = opening_of(bag.as_read()).context, DetectSettings()
     if context:
-        recorded = recorded_parameters(context.parameters)
+        recorded = recorded_parameters(context)
         settings = DetectSettings(perception=recorded.perception, warning=recorded.warning)
     settings = with_values(settings, given.overrides)
     source = BagSource(bag, given.topics, given.speed)

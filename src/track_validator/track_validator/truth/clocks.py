@@ -45,13 +45,13 @@ def offset_during(time: Floats, delay: Floats, settings: ClockSettings) -> Offse
         worst = least[np.argmax(np.abs(least))]
         problem = f"The host's clock is declared synchronised, but is {worst:+.2f} s from the fixes"
         return Offset(float(least.min()), spread, problem)
-    sigma = math.hypot(settings.receiver_latency_tolerance, spread) / _RECTANGULAR
+    sigma = math.hypot(settings.latency_tolerance, spread) / _RECTANGULAR
     problem = f"The clocks moved {spread:.2f} s against each other during the run"
     return Offset(offset, sigma, problem if spread > STEP else "")
 
 
 def _offset(least_delay: float, settings: ClockSettings) -> float:
-    return 0.0 if settings.synchronised else least_delay - settings.receiver_latency
+    return 0.0 if settings.synchronised else least_delay - settings.latency
 
 
 class RunningOffset:
