@@ -16,7 +16,7 @@ LENGTH_UNITS = _units(
     ("cm centimetres centimeters", 0.01),
     ("mm millimetres millimeters", 0.001),
     ("in inch inches", 0.0254),
-    ("ft foot feet", 0.3048),
+    ("ft foot feet ift", 0.3048),
     ("usft ftus", 1200 / 3937),
 )
 ANGLE_UNITS = _units(("deg degree degrees grad", math.pi / 180), ("rad radian radians", 1.0))

@@ -45,7 +45,9 @@ class CameraMount(Settings):
 class Vehicle(Settings):
     format: Literal[1] = setting(1, "Version of this file's format")
     name: str = setting(..., "The vehicle's name in reports")
-    category: Literal["M2", "M3", "N2", "N3"] = setting(..., "Category (R130 paragraph 1)")
+    category: Literal["M1", "M2", "M3", "N1", "N2", "N3"] = setting(
+        ..., "Category. R130 does not cover M1 and N1 (paragraph 1)"
+    )
     wheelbase: float = setting(..., "From the rear axle to the front axle", unit="m", ge=1.5, le=12)
     front_outer_width: float = setting(
         ..., "Across the outsides of the front tyres", unit="m", ge=1, le=3.2

@@ -31,7 +31,7 @@ class MapSettings(TableSettings):
     width: float | None = setting(
         None, "Width of markings that state none", unit="m", ge=WIDTH_RANGE[0], le=WIDTH_RANGE[1]
     )
-    width_unit: Literal["m", "cm", "mm", "in"] | None = setting(
+    width_unit: Literal["m", "cm", "mm", "in", "ft"] | None = setting(
         None, "Unit of the map's widths, where it states none"
     )
     reference: Literal["centre", "left", "right"] | None = setting(

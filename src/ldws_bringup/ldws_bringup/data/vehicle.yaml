@@ -2,7 +2,7 @@
 # Positions are from the ground under the centre of the rear axle: x forward, y left, z up.
 format: 1
 name: My truck
-category: N3              # M2, M3, N2 or N3
+category: N3              # M2, M3, N2 or N3; M1 or N1, which R130 does not cover
 wheelbase: 4.5            # from the rear axle to the front axle
 front_outer_width: 2.46   # across the outsides of the front tyres; every margin rests on it
 

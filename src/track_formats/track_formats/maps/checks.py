@@ -15,6 +15,7 @@ from track_formats.reading_settings import MapSettings
 
 LONGEST_STEP = 20_000.0  # m between two points of a line
 
+_WIDEST_MARKING = 0.4  # m; the widest in Annex 3 is 0.375 m
 _SHARPEST_TURN = 120.0  # degrees
 _STANDING_STILL = 0.2  # m: over a shorter step, noise decides the direction
 
@@ -30,13 +31,15 @@ def drawing_faults(drawing: Drawing, settings: MapSettings) -> list[InputError]:
         return [InputError(problem, "Export only the test track", path=drawing.path)]
     by_remedy: dict[str, InputError] = {}
     for stroke in drawing.strokes:
-        if fault := _stroke_fault(stroke, settings):
+        if fault := _stroke_fault(stroke, drawing, settings):
             problem, remedy = f"Marking '{stroke.name}' {fault[0]}", fault[1]
             by_remedy.setdefault(remedy, InputError(problem, remedy, path=drawing.path))
     return [*drawing.faults, *by_remedy.values()]
 
 
-def _stroke_fault(stroke: Stroke, settings: MapSettings) -> tuple[str, str] | None:
+def _stroke_fault(
+    stroke: Stroke, drawing: Drawing, settings: MapSettings
+) -> tuple[str, str] | None:
     xy, height, width = stroke.points[:, :2], stroke.points[:, 2], stroke.points[:, 3]
     if not np.isfinite(xy).all() or np.isinf(height).any():
         return "has a coordinate that is not a number", "Correct it"
@@ -50,13 +53,16 @@ def _stroke_fault(stroke: Stroke, settings: MapSettings) -> tuple[str, str] | No
     if implausible(width).any():
         written = width[implausible(width)][0]
         return f"would be {written:g} m wide", "Correct it, or give its unit with --width-unit"
+    if drawing.widths_lack_unit and (width > _WIDEST_MARKING).any():
+        problem = f"has a width of {np.nanmax(width):g}, and no line of Annex 3 is so many metres"
+        return problem, "Give the unit with --width-unit, even if it is m"
     return None
 
 
 def to_survey(drawing: Drawing, settings: MapSettings) -> Survey:
     if faults := drawing_faults(drawing, settings):
         raise faults[0]
-    longitude, latitude, unit = place(drawing, settings)
+    longitude, latitude, unit, height_unit = place(drawing, settings)
     lines, start = [], 0
     names: Counter[str] = Counter()
     for stroke in drawing.strokes:
@@ -67,7 +73,12 @@ def to_survey(drawing: Drawing, settings: MapSettings) -> Survey:
         height, width = stroke.points[moved, 2:].T
         width = np.where(np.isnan(width), settings.width or math.nan, width)
         line = SurveyedLine(
-            name, latitude[own][moved], longitude[own][moved], height, width, stroke.reference
+            name,
+            latitude[own][moved],
+            longitude[own][moved],
+            height * height_unit,
+            width,
+            stroke.reference,
         )
         if problem := disorder(line.longitude, line.latitude):
             remedy = "Check that point, and list each marking's points in order under its own name"
@@ -75,7 +86,7 @@ def to_survey(drawing: Drawing, settings: MapSettings) -> Survey:
         lines.append(line)
     check_point = None
     if spot := drawing.check_point:
-        position = latitude[-1], longitude[-1], spot.points[0, 2]
+        position = latitude[-1], longitude[-1], spot.points[0, 2] * height_unit
         check_point = CheckPoint(spot.name, *map(float, position))
     sigma, step = drawing.sigma, drawing.step * unit
     if step > NEGLIGIBLE_STEP:

@@ -51,6 +51,10 @@ class Drawing:
     strokes: list[Stroke] = field(default_factory=list)
     crs: str | None = None  # as the file states it
     in_metres: bool = False  # whatever the unit of the coordinate system
+    written_unit: float = 1.0  # m, of coordinates that a table's header has put in metres
+    in_feet: bool = False  # it did not say which foot, and was put in metres by the international
+    heights_in_metres: bool = False  # even if the coordinates are in their system's own unit
+    widths_lack_unit: bool = False  # some were taken as metres for want of one
     axes_unknown: bool = False  # which of its two coordinates is the easting
     step: float = 0.0  # of the last digit of a coordinate, where a table may have rounded it
     sigma: float | None = None

@@ -58,6 +58,7 @@ def add_line(
     factors = {"width": width_factor(settings)} | _WIDTHS
     widths = (np.array(given[key], np.float64) * f for key, f in factors.items() if key in given)
     width = next(widths, math.nan)
+    drawing.widths_lack_unit |= "width" in given and not settings.width_unit
     for number, part in enumerate(parts, 1):
         x, y, height = part[:, [1, 0, 2]].T if settings.swap_axes else part.T
         own_name = name if len(parts) == 1 else f"{name} ({number})"

@@ -75,6 +75,7 @@ def read_geojson(text: str, path: Path, settings: MapSettings) -> Drawing:
     except (TypeError, ValueError, LookupError, AttributeError, OverflowError):
         remedy = "Give LineStrings of [longitude, latitude] with the properties name and width"
         raise InputError("This is not a map in GeoJSON", remedy, path=path, place=place) from None
+    drawing.widths_lack_unit &= not document.get("ldws")  # our own maps are in metres
     return drawing
 
 

@@ -1,8 +1,10 @@
 """Putting a drawing on the globe, and catching a wrong coordinate system or swapped axes."""
 
+import math
 import re
 import warnings
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from pyproj import CRS, Geod, Transformer
@@ -10,6 +12,7 @@ from pyproj.exceptions import ProjError
 
 from ldws_common.arrays import Floats
 from ldws_common.errors import InputError
+from ldws_common.units import LENGTH_UNITS
 from track_formats.evidence import DATE_LINE, POLE
 from track_formats.gnss.rounding import METRES_PER_DEGREE
 from track_formats.maps.drawing import GEOGRAPHIC, Drawing
@@ -19,19 +22,30 @@ from track_formats.reading_settings import MapSettings
 WGS84 = Geod(ellps="WGS84")
 
 _LATITUDE_MARGIN, _LONGITUDE_MARGIN = 1.0, 3.0  # degrees: grids are used beyond their zones
+_FOOT = LENGTH_UNITS["ift"]
 _SAME_DATUM = 0.01  # m
 _SMALLEST_GRID_MAP = 2.0  # units; a map that is smaller is in degrees
 
 _ToDegrees = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
 
-def place(drawing: Drawing, settings: MapSettings) -> tuple[Floats, Floats, float]:
-    """Longitudes and latitudes of all its points, the check point last, and metres per unit."""
+class Placed(NamedTuple):
+    longitude: Floats  # of all of a drawing's points, the check point last
+    latitude: Floats
+    unit: float  # m, of its coordinates
+    height_unit: float  # m
+
+
+def place(drawing: Drawing, settings: MapSettings) -> Placed:
     strokes = [*drawing.strokes, *filter(None, [drawing.check_point])]
     x, y = np.concatenate([stroke.points[:, :2] for stroke in strokes]).T
     crs = _choose(drawing, settings, x, y)
     unit = METRES_PER_DEGREE if crs.is_geographic else crs.axis_info[0].unit_conversion_factor
-    if drawing.in_metres and not crs.is_geographic:
+    if not crs.is_geographic:
+        _settle_units(drawing, crs, float(max(np.abs(x).max(), np.abs(y).max())))
+    if drawing.in_feet and _is_a_foot(unit):
+        x, y, unit = x / _FOOT, y / _FOOT, 1.0  # they are the grid's own feet
+    elif drawing.in_metres and not crs.is_geographic:
         x, y, unit = x / unit, y / unit, 1.0
     if crs.is_projected and max(np.ptp(x), np.ptp(y)) < _SMALLEST_GRID_MAP and _on_globe(x, y):
         problem = f"Its coordinates look like degrees, and {crs.name} counts lengths"
@@ -49,7 +63,30 @@ def place(drawing: Drawing, settings: MapSettings) -> tuple[Floats, Floats, floa
                 f"The datum of {crs.name} was shifted to WGS 84, which can be a metre out. "
                 "Check the map against a point measured with the test's own receiver."
             )
-    return longitude, latitude, unit
+    has_metres = crs.is_geographic or drawing.heights_in_metres
+    return Placed(longitude, latitude, unit, 1.0 if has_metres else unit)
+
+
+def _is_a_foot(unit: float) -> bool:
+    """Any of the feet that grids are counted in."""
+    return math.isclose(unit, _FOOT, rel_tol=1e-4)
+
+
+def _settle_units(drawing: Drawing, crs: CRS, farthest: float) -> None:
+    """Refuses what could be in either of two units. `farthest` is the largest coordinate."""
+    axis = crs.axis_info[0]
+    doubt = farthest * (LENGTH_UNITS["usft"] / _FOOT - 1)
+    if drawing.in_feet and not _is_a_foot(axis.unit_conversion_factor) and doubt > _SAME_DATUM:
+        problem = (
+            f"Its coordinates are in feet, and {crs.name} does not show which foot. "
+            f"That moves the map by {doubt:.2f} m"
+        )
+        remedy = "Give a --crs in feet, or head them (ftUS) for US survey feet or (ift) for others"
+        raise InputError(problem, remedy, path=drawing.path)
+    has_feet = _is_a_foot(axis.unit_conversion_factor) or _is_a_foot(drawing.written_unit)
+    if has_feet and drawing.widths_lack_unit:
+        problem = "Its coordinates are in feet, and its widths have no unit"
+        raise InputError(problem, "Give that with --width-unit: ft, in or m", path=drawing.path)
 
 
 def _in_order(

@@ -37,6 +37,7 @@ _POINT_ROW = re.compile(
 )
 _MOST_TITLES, _MOST_TITLE_CELLS = 10, 2
 _POINT_FILE = ("point", "easting", "northing", "height", "description")
+_ANY_FOOT = ("ft", "foot", "feet")
 _MOST_NOT_FIXED = 0.2  # of a line's points
 
 
@@ -64,8 +65,8 @@ def read_survey_table(path: Path, settings: MapSettings) -> Drawing:
     table = read_table(path, SURVEY_COLUMNS, needs, settings, kind="map", also=is_accuracy)
     x, y = _coordinates(table, drawing, settings)
     unknown = np.full(len(table), np.nan)
-    height = table["height"].measures(LENGTH_UNITS) if "height" in table else unknown
-    width = _widths(table["width"], settings) if "width" in table else unknown
+    height = _heights(table, drawing) if "height" in table else unknown
+    width = _widths(table["width"], drawing, settings) if "width" in table else unknown
     points = stroke_points(x, y, height, width)
     references = table["reference"].words() if "reference" in table else []
     fixed, used = _are_fixed(table, settings), np.zeros(len(table), bool)
@@ -176,19 +177,34 @@ def _coordinates(table: Table, drawing: Drawing, settings: MapSettings) -> tuple
         y, x, drawing.step = read_coordinates(table[north], table[east])
     else:
         drawing.in_metres = squash(table[east].unit) in LENGTH_UNITS
+        drawing.in_feet = all(squash(table[key].unit) in _ANY_FOOT for key in (east, north))
         x, y = (
             table[key].measures(LENGTH_UNITS) if drawing.in_metres else table[key].numbers()
             for key in (east, north)
         )
         unit = LENGTH_UNITS[squash(table[east].unit)] if drawing.in_metres else 1.0
+        drawing.written_unit = unit
         drawing.step = min(table[east].step(), table[north].step()) * unit
     for key, values in ((east, x), (north, y)):
         table[key].require(np.isfinite(values), "holds no number", "Fill it in, or remove the row")
     return x, y
 
 
-def _widths(column: Column, settings: MapSettings) -> Floats:
+def _heights(table: Table, drawing: Drawing) -> Floats:
+    """Without a unit of their own, they have that of the coordinates."""
+    drawing.heights_in_metres = not _lacks_unit(table["height"])
+    return table["height"].measures(LENGTH_UNITS, drawing.written_unit)
+
+
+def _lacks_unit(column: Column) -> bool:
+    """Whether any of its numbers has none, in its cell or in the header."""
+    as_metres, otherwise = (column.measures(LENGTH_UNITS, assumed) for assumed in (1.0, 2.0))
+    return not np.array_equal(as_metres, otherwise, equal_nan=True)
+
+
+def _widths(column: Column, drawing: Drawing, settings: MapSettings) -> Floats:
     widths = column.measures(LENGTH_UNITS, width_factor(settings))
+    drawing.widths_lack_unit = _lacks_unit(column) and not settings.width_unit
     if column.unit or settings.width_unit:
         column.require(~implausible(widths), "is no marking's width", "Check it and its unit")
     else:
