@@ -103,7 +103,8 @@ def drive_by_ear(seed: int) -> Outcome:
         validator.add(SystemState(signal.time, State.ACTIVE))
         if now - reviewed >= REVIEW_PERIOD:
             reviewed = now
-            cockpit.hear(validator.verdicts(now), now)
+            for heard in reversed(validator.verdicts_with_codes(now)):
+                cockpit.hear(heard, now)
         if now - shown >= PAGE_PERIOD - 1e-3:
             shown = now
             lane.move_to(signal.latitude, signal.longitude)

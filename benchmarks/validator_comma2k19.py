@@ -17,8 +17,8 @@ from scipy.spatial.transform import Rotation
 from ldws_common.signals import FixQuality, GnssFix
 from ldws_common.vehicle import Position, Vehicle
 from track_formats.evidence import GnssLog
-from track_validator.judging.site import Site
 from track_validator.settings import ValidatorSettings
+from track_validator.site import Site
 from track_validator.truth.fusion import fuse
 from validator_truth import START, Road
 

@@ -70,7 +70,7 @@
     failure_response: 10.0
     # Time before a drift in which the indicator makes it invalid (s, at least 0, at most 30)
     indicator_hold: 3.0
-    # An open assumption makes test 6.5 incomplete
+    # An open assumption makes its test incomplete
     strict: false
     # The host's clock is held to GNSS time, by PPS or PTP
     clock.synchronised: false

@@ -21,8 +21,9 @@ from ldws_doctor.outputs import Witness, try_outputs
 from ldws_vehicle.settings import VehicleBusSettings
 from track_formats.maps import map_from_text
 from track_recorder.recorder import RecorderSettings
+from track_validator.rules.findings.geometry import implausible_width
 from track_validator.settings import MeasuredPoint, ValidatorSettings
-from track_validator.setup_checks.geometry import width_doubts
+from track_validator.wording.say import say
 from track_witness.checks import GLANCE, check_sensors
 
 _MIB = 2**20
@@ -60,10 +61,9 @@ def examine(it: Examination) -> Iterator[Finding]:
 def _vehicle(it: Examination) -> Iterator[Finding]:
     if not it.papers.has("vehicle"):
         yield Finding("Vehicle", "fault", it.papers.lacking["vehicle"])
-    elif it.part is not Part.SYSTEM:
-        for doubt in width_doubts(it.papers.context.vehicle):
-            confirmed = doubt.code in it.session.validator.confirm
-            yield Finding("Vehicle", "note" if confirmed else "fault", doubt.message)
+    elif it.part is not Part.SYSTEM and (why := implausible_width(it.papers.context.vehicle)):
+        confirmed = "width" in it.session.validator.confirm
+        yield Finding("Vehicle", "note" if confirmed else "fault", say(why))
 
 
 def _inputs(it: Examination) -> Iterator[Finding]:

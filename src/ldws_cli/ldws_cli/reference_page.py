@@ -1,4 +1,4 @@
-"""docs/reference.md, from the definitions of the topics, settings and faults."""
+"""docs/reference.md, from the definitions of the topics, settings, faults and criteria."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -12,11 +12,24 @@ from ldws_common.vehicle import Vehicle
 from ldws_warning.faults import FAULTS
 from track_recorder.playback import PlayerSettings
 from track_report.dossier.declarations import Declarations
+from track_validator.wording import assumptions, departures, lamps
+from track_validator.wording.results import criteria_table
+from track_validator.wording.templates import Sentences, outline
 
 _OPENING = """# Reference
 
 Made from the definitions in the code by `scripts/reference`. Each message's fields, with units
 and signs, are in [`src/ldws_msgs/msg`](../src/ldws_msgs/msg).
+"""
+_CRITERIA = """## Criteria
+
+Every threshold that can decide a verdict, beside the [protocol's](protocols.md) limits and the
+validator's settings. They cannot be changed, and each `result.json` lists them as `criteria`.
+"""
+_CODES = """## Codes
+
+`result.json` has them as `reason_codes` and `step`, and `track/verdict_codes` carries them live.
+The words may change; the codes do not.
 """
 _SETTINGS = """## Settings
 
@@ -36,6 +49,7 @@ def reference_page() -> str:
             ("Code", "Condition", "Clears"),
             ((f"`{fault.code}`", fault.condition, fault.clears) for fault in FAULTS),
         ),
+        *_verdict_tables(),
         "## The vehicle file\n",
         _settings_table(Vehicle, ""),
         _SETTINGS,
@@ -44,6 +58,21 @@ def reference_page() -> str:
         _settings_table(Declarations, ""),
     ]
     return "\n".join(parts)
+
+
+def _verdict_tables() -> Iterator[str]:
+    yield _CRITERIA
+    rows = ((f"`{c.name}`", f"{c.value:g}", c.unit, c.meaning, c.source) for c in criteria_table())
+    yield _table(("Name", "Value", "Unit", "Meaning", "Source"), rows)
+    yield _CODES
+    yield _codes_table("A run's reason", departures.RUN_REASONS)
+    steps = departures.NEXT_STEPS | lamps.NEXT_STEPS | assumptions.NEXT_STEPS
+    yield _codes_table("Next step", steps)
+
+
+def _codes_table(heading: str, sentences: Sentences) -> str:
+    rows = ((f"`{code}`", outline(sentence)) for code, sentence in sentences.items())
+    return _table((heading, "In words"), rows)
 
 
 def _sections() -> Iterator[str]:

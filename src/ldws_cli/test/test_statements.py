@@ -87,7 +87,9 @@ def test_a_log_is_judged_in_the_tests_that_it_covers(validate):
     status, result = validate(*SIGNALS, *CAB[:2])
     assert (status, verdicts(result)) == (0, ["pass", "pass", "not_run", "not_run"])
     status, result = validate(*CAB, log="cab.log")
-    assert (status, verdicts(result)) == (3, ["pass", "incomplete", "not_run", "pass"])
+    # The lamp comes back after 6.7, for a failure that is not stated.
+    assert (status, verdicts(result)) == (3, ["pass", "incomplete", "not_run", "incomplete"])
+    assert result["tests"]["6.7"]["step"]["code"] == "explain_lamp"
     with pytest.raises(InputError, match="--lamp and --ignition"):
         validate(*SIGNALS, CAB[0])
 
@@ -102,8 +104,11 @@ def test_strict_wants_both_assumptions_closed(validate, logged):
     assert (status, [each["code"] for each in result["assumptions"]]) == (0, ["clock", "lateral"])
     assert validate(*SIGNALS, "--strict", logged[2])[0] == 3
     event = "--sync-event=09:30:01.50=09:30:01.50"
+    # With so little margin, the paint's width could decide, and a tape does not test that.
     status, result = validate(*SIGNALS, "--strict", logged[2], event)
-    assert (status, result["assumptions"], len(result["checks"])) == (0, [], 2)
+    assert (status, [each["code"] for each in result["assumptions"]]) == (3, ["lateral"])
+    status, result = validate(*SIGNALS, "--strict", logged[2], event, "--confirm=lateral")
+    assert (status, result["assumptions"], len(result["checks"])) == (0, [], 3)
 
 
 def test_a_tape_that_disagrees_withholds_the_verdict_until_it_is_confirmed(validate):

@@ -12,9 +12,10 @@ from ldws_doctor.findings import Finding, Grade, Heard
 from ldws_warning.faults import SILENCE_LIMIT
 from track_formats.evidence import CheckPoint
 from track_validator.geometry.check_points import BASE_MOVED_BEYOND, check_point_shift
+from track_validator.rules.findings.tapes import likely_cause
 from track_validator.settings import MeasuredPoint, ValidatorSettings
-from track_validator.setup_checks.tape import likely_cause
 from track_validator.statements import Tape
+from track_validator.wording.say import say
 
 _LEAST_FRAME_RATE, _GOOD_FRAME_RATE = 9.0, 14.0  # Hz: cameras set to 10 and to 15, with slack
 _OLDEST_FRAME = 0.2  # s, which is 16 cm at the highest rate of departure
@@ -190,7 +191,7 @@ def _tape(heard: Heard, validator: ValidatorSettings) -> Finding:
     text = f"{abs(left) * 100:.1f} cm from the rig on the left, {abs(right) * 100:.1f} on the right"
     has_roll = not math.isnan(_middle(fix.roll for fix in heard.fixes))
     if max(abs(left), abs(right)) > (_TAPE_AGREEMENT if has_roll else _TAPE_WITHOUT_ROLL):
-        return Finding("Tape", "fault", f"{text}. {likely_cause(left, right)}")
+        return Finding("Tape", "fault", f"{text}. {say(likely_cause(left, right))}")
     return Finding("Tape", "ok", text)
 
 

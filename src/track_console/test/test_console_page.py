@@ -15,6 +15,7 @@ from ldws_common.signals import (
     HmiOutput,
     Lamp,
     MarkKind,
+    NextStep,
     Observation,
     Observations,
     ParagraphVerdict,
@@ -25,6 +26,7 @@ from ldws_common.signals import (
     SystemState,
     TrackState,
     VehicleState,
+    VerdictCodes,
     Verdicts,
 )
 from track_console.access import Guard
@@ -39,6 +41,7 @@ expect.set_options(timeout=30_000)
 
 PATIENCE = 30
 STEP = "At 65 km/h, drift right over the line at about 0.25 m/s"
+DRIFT = NextStep("6.5", "drift", "right", 65 / 3.6, 0.25)
 TESTS = (
     ParagraphVerdict("6.4", "pass"),
     ParagraphVerdict("6.5", "incomplete", next_step=STEP),
@@ -70,7 +73,8 @@ class Rig:
         self.judge(PASSED)
         self.start(0)
 
-    def judge(self, *runs, tests=TESTS):
+    def judge(self, *runs, tests=TESTS, step=DRIFT):
+        self._cockpit.hear(VerdictCodes(0, (step,)), 0)
         self._cockpit.hear(Verdicts(0, "incomplete", tests, runs), 0)
 
     def start(self, port):
@@ -298,7 +302,8 @@ def test_a_tape_is_asked_for_and_taken_only_while_standing_in_the_lane(rig, open
 def test_a_run_is_excluded_with_a_reason_and_a_finding_is_confirmed(rig, open_page, photograph):
     doubt = "The tape gave 0.550 m on the left, and the rig 0.650 m"
     step = "Mend the set-up, or confirm the finding 'tape' if it is no fault"
-    rig.judge(PASSED, INVALID, tests=(ParagraphVerdict("6.5", "incomplete", (doubt,), step),))
+    tests = (ParagraphVerdict("6.5", "incomplete", (doubt,), step),)
+    rig.judge(PASSED, INVALID, tests=tests, step=NextStep("6.5", "mend_finding", finding="tape"))
     page = open_page(rig.server.address)
     expect(page.locator("#run-title")).to_contain_text("Run 2")
     page.click("#enter")

@@ -18,6 +18,7 @@ from ldws_common.signals import (
     SystemState,
     TrackState,
     VehicleState,
+    VerdictCodes,
     Verdicts,
 )
 from track_console.coach import Coach, Phase, Wanted
@@ -76,10 +77,12 @@ class Cockpit:
         self._mark = self._tape = ""
         self.runs: tuple[RunVerdict, ...] = ()
 
-    def hear(self, signal: Reading | Verdicts | ProcedureMark, now: float) -> None:
-        if isinstance(signal, Verdicts):
+    def hear(self, signal: Reading | Verdicts | VerdictCodes | ProcedureMark, now: float) -> None:
+        if isinstance(signal, VerdictCodes):
+            self._guidance.hear_codes(signal)
+        elif isinstance(signal, Verdicts):
             self._guidance.hear(signal)
-            if len(signal.runs) > len(self.runs):
+            if len(signal.runs) > len(self.runs) and not self._guidance.is_apart(len(signal.runs)):
                 self._coach.hear_verdict(sentences(*signal.runs[-1].reasons[:1]))
             self.runs = signal.runs
         elif isinstance(signal, ProcedureMark):

@@ -1,19 +1,16 @@
 """What to tell the test driver: the verdicts so far, and the next thing to do."""
 
 import math
-import re
 from typing import Any
 
-from ldws_common.r130 import KMH
-from ldws_common.signals import ParagraphVerdict, RunVerdict, Side, Verdicts
+from ldws_common.signals import SIDES, ParagraphVerdict, RunVerdict, VerdictCodes, Verdicts
 from track_console.coach import Wanted
 from track_validator.protocol import TESTS, UN_R130, Protocol
 
 _TITLES = {"6.4": "Lamp check", "6.5": "Departures", "6.6": "Failure", "6.7": "Switch-off"}
+_SIDES = {side.word: side for side in SIDES}
 _RUNS_SHOWN = 12
 _UNDER_WAY = 0.75
-_FINDING = re.compile(r"confirm the finding '(\w+)'")
-_RUN = re.compile(r"(\d+) km/h, drift (left|right) .*?(\d+(?:\.\d+)?) m/s")
 
 
 class Guidance:
@@ -21,6 +18,7 @@ class Guidance:
         self._protocol = protocol
         self._lacking = {name for name in TESTS if not protocol.has(name)}
         self._verdicts: Verdicts | None = None
+        self._codes = VerdictCodes(0.0)
         self._current = ""  # the paragraph of the test that the driver is on
 
     def hear(self, verdicts: Verdicts) -> None:
@@ -37,15 +35,22 @@ class Guidance:
             self._current = next(iter(advanced or unfinished), "")
         self._verdicts = verdicts
 
+    def hear_codes(self, codes: VerdictCodes) -> None:
+        self._codes = codes
+
+    def is_apart(self, number: int) -> bool:
+        """Whether a crossing was no attempt at a run, such as a turning loop."""
+        return any(run.apart for run in self._codes.runs[number - 1 : number])
+
     def wanted(self, speed: float, test_speed: float) -> Wanted | None:
         """The run to coach. A driver at test speed wants one, unless another test has begun."""
         tests = self._verdicts.tests if self._verdicts else ()
         current = next((test for test in tests if test.paragraph == self._current), None)
         is_free = current and current.verdict == "not_run" and speed > _UNDER_WAY * test_speed
-        for test in tests:
-            found = _RUN.search(test.next_step)
-            if found and float(found[3]) and (test is current or is_free):
-                return Wanted(Side[found[2].upper()], float(found[3]), int(found[1]) * KMH)
+        for step in self._codes.steps:
+            is_drift = step.side in _SIDES and step.rate_of_departure > 0 and step.speed > 0
+            if is_drift and (step.paragraph == self._current or is_free):
+                return Wanted(_SIDES[step.side], step.rate_of_departure, step.speed)
         return None
 
     def view(self) -> dict[str, Any]:
@@ -53,9 +58,11 @@ class Guidance:
         runs = self._verdicts.runs if self._verdicts else ()
         return {
             "step": self._step(),
-            "finding": next((f[1] for t in tests if (f := _FINDING.search(t.next_step))), ""),
+            "finding": next((step.finding for step in self._codes.steps if step.finding), ""),
             "tests": [self._test(t) for t in tests if t.paragraph not in self._lacking],
-            "runs": [_run(number, run) for number, run in enumerate(runs, 1)][-_RUNS_SHOWN:],
+            "runs": [_run(n, run) for n, run in enumerate(runs, 1) if not self.is_apart(n)][
+                -_RUNS_SHOWN:
+            ],
         }
 
     def _step(self) -> dict[str, str]:
@@ -70,11 +77,12 @@ class Guidance:
 
     def _test(self, test: ParagraphVerdict) -> dict[str, Any]:
         failed = test.verdict == "fail"
+        is_withheld = any(s.finding for s in self._codes.steps if s.paragraph == test.paragraph)
         return {
             "title": self._title(test),
             "verdict": test.verdict,
             "detail": sentences(*test.reasons) if failed else sentences(test.next_step),
-            "why": sentences(*test.reasons[:1]) if _FINDING.search(test.next_step) else "",
+            "why": sentences(*test.reasons[:1]) if is_withheld else "",
             "current": test.paragraph == self._current,
         }
 

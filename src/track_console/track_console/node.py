@@ -11,7 +11,7 @@ from sensor_msgs.msg import Joy
 from ldws_common import topics
 from ldws_common.messages import from_message, set_stamp
 from ldws_common.ros.node import CoreNode, run
-from ldws_common.signals import MarkKind, ProcedureMark, TrackState, Verdicts
+from ldws_common.signals import MarkKind, ProcedureMark, TrackState, VerdictCodes, Verdicts
 from ldws_common.vehicle import load_vehicle
 from track_console.access import guard_for
 from track_console.cockpit import STALE_AFTER, Cockpit
@@ -71,6 +71,7 @@ class ConsoleNode(CoreNode[ConsoleNodeSettings]):
         self._marks = self.outlet(topics.MARKS)
         self._markers = self.outlet(topics.MARKERS)
         self._joy = self.outlet(topics.JOY) if settings.steering else None
+        self.listen(topics.VERDICT_CODES, self._hear)
         self.listen(topics.VERDICTS, self._hear)
         self.listen(topics.MARKS, self._hear)
         self._server = ConsoleServer(
@@ -88,7 +89,7 @@ class ConsoleNode(CoreNode[ConsoleNodeSettings]):
         self._server.show(self._cockpit.view(time.monotonic()), None)
         self._server.close()
 
-    def _hear(self, signal: Verdicts | ProcedureMark) -> None:
+    def _hear(self, signal: Verdicts | VerdictCodes | ProcedureMark) -> None:
         self._cockpit.hear(signal, time.monotonic())
 
     def _refresh(self) -> None:

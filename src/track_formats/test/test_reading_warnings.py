@@ -156,7 +156,6 @@ def test_fli1_warns_once_its_means_meet_5_4_1(read, outputs, means):
     assert [cue.side for cue in log.warnings if cue.side_only] == [Side.LEFT]
 
 
-@pytest.mark.xfail(reason="warnings_of lets means that are on for both sides outvote the flag")
 @pytest.mark.parametrize("outputs", ["45F0", "50F5"])
 def test_fli1_flags_give_the_side_where_the_means_do_not(read, outputs):
     log = read(candump(frames(lambda time: f"01FF{outputs}" if 2 <= time < 3 else "00FF00F0")))

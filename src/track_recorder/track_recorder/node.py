@@ -38,6 +38,7 @@ RECORDED = (
     topics.OBSERVATIONS,
     topics.TRACK_STATE,
     topics.VERDICTS,
+    topics.VERDICT_CODES,
     topics.DIAGNOSTICS,
     topics.TRACK_ODOMETRY,
     topics.TRACK_FIX,

@@ -74,7 +74,7 @@ def findings(result: Result) -> Iterator[Block]:
 def provisos(result: Result) -> Iterator[Block]:
     """What the verdict rests on, what the data showed of the set-up, and what was left out."""
     if proviso := wording.proviso(result):
-        said = f"{wording.verdict_word(result.verdict)}{proviso}."
+        said = wording.sentence(f"{wording.verdict_word(result.verdict)}{proviso}")
         yield Notice(Tag("ASSUMED", "doubtful"), said)
     for finding in result.findings:
         tag = Tag(
@@ -95,6 +95,18 @@ def runs_table(result: Result) -> Iterator[Block]:
     if not result.runs:
         yield Prose("No departure runs were found.")
         return
+    yield from _runs(result, apart=False)
+    yield Prose(
+        "Margin: from the outside of the front tyre to the limit line, when the warning reached "
+        "the driver. A pass needs at least the uncertainty (k = 2). "
+        + wording.limits_text(result.protocol),
+        small=True,
+    )
+    if any(run.apart for run in result.runs):
+        yield Together([Heading(wording.APART, 2), *_runs(result, apart=True)])
+
+
+def _runs(result: Result, *, apart: bool) -> Iterator[Table]:
     rows: list[list[Cell]] = [
         [
             str(number),
@@ -104,16 +116,12 @@ def runs_table(result: Result) -> Iterator[Block]:
             _remarks(result, run),
         ]
         for number, run in enumerate(result.runs, 1)
+        if run.apart == apart
     ]
     # The head is all that a table takes with it over a page break.
     last = f"Remarks ({label.lower()})" if (label := evidence_label(result)) else "Remarks"
-    yield Table("rlrrrrlw", ("Run", "Side", *wording.RUN_HEADINGS, "Verdict", last), rows)
-    yield Prose(
-        "Margin: from the outside of the front tyre to the limit line, when the warning reached "
-        "the driver. A pass needs at least the uncertainty (k = 2). "
-        + wording.limits_text(result.protocol),
-        small=True,
-    )
+    if rows:
+        yield Table("rlrrrrlw", ("Run", "Side", *wording.RUN_HEADINGS, "Verdict", last), rows)
 
 
 def _remarks(result: Result, run: Run) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from track_report.wording import condition_text
 from track_validator.result import Run
+from track_validator.rules.approval import all_pass
 
 _CONDITION_ORDER = ("side", "line", "paint", "curve", "rate", "vehicle", "load")
 
@@ -19,9 +20,7 @@ class Group:
 
     @property
     def verdict(self) -> str:
-        if any(run.verdict == "fail" for run in self.runs):
-            return "fail"
-        return "pass" if self.runs and self.passed == len(self.runs) else "incomplete"
+        return all_pass(self.runs)
 
     @property
     def unwarned(self) -> bool:

@@ -32,12 +32,7 @@ def _parts(result: Result) -> Iterator[RenderableType]:
     if result.false_alarms:
         alarms = wording.count(len(result.false_alarms), "possible false alarm")
         yield _text(f"{alarms}, outside any run: see the report.", "yellow")
-    for note in result.notes:
-        yield _text(f"Note: {wording.sentence(note)}")
-    for check in result.checks:
-        yield _text(f"Checked: {check}")
-    for caveat in wording.caveats(result):
-        yield _text(caveat, "yellow")
+    yield from _remarks(result)
     if result.protocol != UN_R130:
         yield _text(f"Protocol: {result.protocol.label}. {wording.limits_text(result.protocol)}")
     label = wording.evidence_label(result)
@@ -47,17 +42,51 @@ def _parts(result: Result) -> Iterator[RenderableType]:
         yield _text(wording.evidence_notice(result), "yellow")
 
 
+def _remarks(result: Result) -> Iterator[Text]:
+    """What bears on this verdict and has not been said above. The report has the rest."""
+    for note in result.notes:
+        if note not in result.routine_notes:
+            yield _text(f"Note: {wording.sentence(note)}")
+    said = {reason for test in result.tests.values() for reason in test.reasons}
+    for finding in result.findings:
+        if finding.message not in said:
+            yield _text(f"Finding ({finding.code}): {wording.finding_text(finding)}", "yellow")
+    for check in result.checks:
+        yield _text(f"Checked: {check}")
+    for each in result.assumptions:
+        is_on_the_verdict = each in wording.deciding(result) and each.remedy
+        text = each.remedy if is_on_the_verdict else each.message
+        yield _text(f"Assumption ({each.code}): {text}", "yellow")
+
+
 def _runs(result: Result) -> RenderableType:
-    numbers = [_number(heading.replace(" ", "\n")) for heading in wording.RUN_HEADINGS]
-    table = _table(result, _number("Run"), Column("Side"), *numbers, Column("Verdict"))
-    reasons = []
-    for number, run in enumerate(result.runs, 1):
+    """Turning loops are left to the report, unless there is nothing else."""
+    numbered = list(enumerate(result.runs, 1))
+    shown = [(number, run) for number, run in numbered if not run.apart or run.excluded] or numbered
+    figures = [_number(heading.replace(" ", "\n")) for heading in wording.RUN_HEADINGS]
+    table = _table(result, _number("Run"), Column("Side"), *figures, Column("Verdict"))
+    numbers_by_remark: dict[str, list[int]] = {}
+    for number, run in shown:
         table.add_row(str(number), run.side, *wording.run_figures(run), _verdict(run.verdict))
-        remarks = wording.reasons_and_cause(run)
-        remarks += [f"Recorded: {wording.as_recorded(run)}"] * result.rerun
+        # The test's own line says why a run failed.
+        remarks = wording.reasons_and_cause(run)[len(run.reasons) if _is_told(result, run) else 0 :]
+        remarks += [f"Excluded: {run.excluded}"] if run.excluded and not run.reasons else []
+        remarks += [f"Recorded: {wording.as_recorded(run)}"] if result.rerun else []
         if remarks:
-            reasons.append(_text(f"Run {number}: {wording.sentences(remarks)}"))
-    return Group(table, *reasons, *([""] if reasons else []))
+            numbers_by_remark.setdefault(wording.sentences(remarks), []).append(number)
+    lines = [f"{_named(numbers)}: {remark}" for remark, numbers in numbers_by_remark.items()]
+    if apart := sorted(dict(numbered).keys() - dict(shown).keys()):
+        lines.append(f"{wording.APART}, which do not count: {_named(apart).lower()}.")
+    return Group(table, *map(_text, lines), *([""] if lines else []))
+
+
+def _is_told(result: Result, run: Run) -> bool:
+    test = result.tests.get("6.5")
+    return run.verdict == "fail" and test is not None and test.verdict == "fail"
+
+
+def _named(numbers: list[int]) -> str:
+    return f"{'Run' if len(numbers) == 1 else 'Runs'} {', '.join(map(str, numbers))}"
 
 
 def _layouts(result: Result) -> Table:

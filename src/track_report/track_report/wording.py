@@ -3,8 +3,9 @@
 import re
 
 from track_validator.protocol import TESTS, Protocol
-from track_validator.result import Finding, Paragraph, Result, Run
+from track_validator.result import Assumption, Finding, Paragraph, Result, Run
 
+APART = "Crossings far below the test speed"
 ABSENT = "\N{EN DASH}"
 TEST_TITLES = {
     "6.4": "Optical signal check",
@@ -159,12 +160,29 @@ def vehicle_name(result: Result) -> str:
     return str(result.vehicle.get("name", ""))
 
 
+def deciding(result: Result) -> list[Assumption]:
+    """The assumptions of the tests that gave the result its verdict."""
+    if result.verdict == "incomplete":
+        return []
+    failed = {name for name, test in result.tests.items() if test.verdict == "fail"}
+    if not failed:
+        return result.assumptions
+    # One test that fails without any condition is enough.
+    its = [assumption for assumption in result.assumptions if assumption.test in failed]
+    return its if {assumption.test for assumption in its} == failed else []
+
+
 def proviso(result: Result) -> str:
-    """What the verdict rests on, to follow it: ", if the logger's clock was within 0.45 s"."""
-    others = (test for name, test in result.tests.items() if name != "6.5")
-    rests_on_6_5 = result.verdict != "incomplete" and all(t.verdict != "fail" for t in others)
-    conditions = [assumption.condition for assumption in result.assumptions]
-    return f", if {' and '.join(conditions)}" if conditions and rests_on_6_5 else ""
+    """What the verdict rests on, to follow its word: ", if the clock was within 0.45 s"."""
+    assumptions = deciding(result)
+    if not assumptions:
+        return ""
+    if result.verdict == "fail" and all(each.overturned_by for each in assumptions):
+        errors = ", or ".join(each.overturned_by for each in assumptions)
+        # Each of several is the share that it may have beside the others.
+        verb = " would" if len(assumptions) == 1 else ", could"
+        return f". {sentence(f'{errors}{verb} change this')}"
+    return f", if {' and '.join(each.condition for each in assumptions)}"
 
 
 def finding_text(finding: Finding) -> str:

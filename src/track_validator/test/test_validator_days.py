@@ -72,18 +72,23 @@ def test_strict_withholds_a_verdict_until_both_assumptions_are_closed():
     assert (result.verdict, result.assumptions, len(result.checks)) == ("pass", [], 2)
 
 
-def test_an_event_in_both_logs_gives_the_offset_and_closes_the_clock():
+@pytest.mark.parametrize(("hours", "still_open"), [(0, ["lateral"]), (3, ["clock", "lateral"])])
+def test_an_event_in_both_logs_gives_the_offset_and_closes_the_clock_near_it(hours, still_open):
     driven = drive(clock=5.25)
-    driven.warnings = synchronised(driven.warnings, "00:00:02.75=23:59:57.50")
+    logged, true = (utc_text(START - 3600 * hours + later)[11:22] for later in (5.25, 0))
+    driven.warnings = synchronised(driven.warnings, f"{logged}={true}")
     result = driven.judged()
     assert [run.margin for run in result.runs] == pytest.approx([0.3] * 4, abs=0.03)
-    assert list(tolerances(result)) == ["lateral"]
+    assert list(tolerances(result)) == still_open
 
 
 @pytest.mark.parametrize("receiver", [Receiver(), Receiver(yaw_sigma=None, tilt_sigma=None)])
-def test_a_tape_closes_the_lateral_assumption(receiver):
-    result = drive(taped=True, receiver=receiver).judged()
+def test_a_tape_closes_the_lateral_assumption_where_paint_and_wheelbase_cannot_matter(receiver):
+    result = drive(with_margins(0.4), taped=True, receiver=receiver).judged()
     assert (result.verdict, list(tolerances(result))) == ("pass", ["clock"])
+    thin = drive(with_margins(0.15), taped=True, receiver=receiver)
+    assert list(tolerances(thin.judged())) == ["clock", "lateral"]
+    assert list(tolerances(thin.judged(confirm=["lateral"]))) == ["clock"]
 
 
 @pytest.mark.parametrize(
@@ -199,11 +204,11 @@ def test_the_indicator_excuses_a_crossing_for_some_seconds(before, verdict):
     assert driven.judged().verdict == verdict
 
 
-@pytest.mark.parametrize(("after", "verdict"), [(-3.0, "fail"), (0.8, "incomplete")])
-def test_a_blip_in_the_centre_does_not_answer_for_a_drift(after, verdict):
+@pytest.mark.parametrize(("after", "verdict", "alarms"), [(-3.0, "fail", 1), (0.8, "pass", 0)])
+def test_a_warning_counts_from_when_the_tyre_is_on_its_way(after, verdict, alarms):
     driven = drive([*FOUR, Run(LEFT, 0.15, None, start=0.05)], weave=0.0)
     result = beep(driven, driven.spans[-1][0] + after).judged()
-    assert (result.verdict, len(result.false_alarms)) == (verdict, 1)
+    assert (result.verdict, len(result.false_alarms)) == (verdict, alarms)
 
 
 @pytest.mark.parametrize("period", [1.5, 2.5, 3.0, 4.0])
@@ -241,7 +246,7 @@ def test_adverse_evidence_blocks_a_pass_until_it_is_repeated_or_excluded(run, da
 
 
 @pytest.mark.parametrize("run", [Run(LEFT, 0.4, None, speed=55), Run(LEFT, 1.2, None, depth=0.9)])
-def test_a_slow_or_sharp_crossing_was_owed_no_warning(run):
+def test_a_slow_or_sharp_crossing_required_no_warning(run):
     assert drive([*FOUR, run]).judged().verdict == "pass"
 
 
@@ -294,7 +299,7 @@ def test_a_miss_whose_start_is_lost_in_an_outage_blocks():
 
 def test_the_rate_is_not_bent_by_a_driver_who_turns_back_at_the_warning():
     for seed in range(5):
-        driven = drive([Run(LEFT, 0.78, -0.05, depth=0.5)], seed=seed)
+        driven = drive([Run(LEFT, 0.78, 0.05, depth=0.5)], seed=seed)
         (run,) = driven.judged().runs
         assert run.rate_of_departure == pytest.approx(driven.rates[0], abs=0.035)
 

@@ -18,11 +18,11 @@ from ldws_common.signals import (
     ProcedureMark,
     VehicleState,
 )
-from track_validator.procedures.lamp_tests import waivers
 from track_validator.result import Paragraph
+from track_validator.rules.lamps.lamp_tests import waivers
+from track_validator.rules.outcomes import overall
 from track_validator.settings import ValidatorSettings
 from track_validator.validator import Validator
-from track_validator.verdicts import overall
 from validator_truth import START, TRUCK, Road
 
 SURVEY = Road().survey(50)
@@ -91,7 +91,10 @@ def test_the_tests_pass_in_any_order_and_when_repeated(judge, order):
         ([*OFF, (4, "")], "incomplete"),
         ([*OFF, (2.5, ""), (2, "lit"), (1, "")], "pass"),
         ([*OFF, (20, "lit"), (9, "drive lit"), (1, "fast")], "pass"),
-        ([*START_UP, *OFF, (4, "")], "fail"),
+        ([*START_UP, (5, "off"), (4, "")], "fail"),
+        ([*START_UP, (2, "drive"), (1, ""), *OFF, (4, "")], "fail"),
+        ([*START_UP, (0.9, "off"), (12, "")], "pass"),  # the engine is cranked
+        ([*OFF, (1.5, "lit"), (1, "off lit"), (12, "")], "pass"),
         ([*OFF, (0.5, ""), *PRESS, (0.3, "press"), (2, "")], "incomplete"),
         ([*OFF, (30, "lit")], "incomplete"),
         ([*OFF, (2, "lit"), *OFF], "incomplete"),
@@ -149,7 +152,11 @@ def test_6_6_needs_the_failure_itself_to_keep_the_lamp_on(judge, script, verdict
         ([(0.3, "press"), (5, "switched_off"), *START_UP], "fail"),
         ([(0.3, "press"), (5, ""), *START_UP], "incomplete"),
         ([(0.3, "press flash"), (6, "flash"), *START_UP], "fail"),
-        ([*PRESS, (2, ""), *START_UP], "fail"),
+        ([*PRESS, (1, ""), (4, "switched_off"), *START_UP], "fail"),
+        ([*PRESS, (2, ""), *START_UP], "incomplete"),
+        ([*DEACTIVATION, *PRESS, (2, ""), *START_UP], "incomplete"),
+        ([*DEACTIVATION, (20, ""), (9, "lit")], "incomplete"),
+        ([*DEACTIVATION, (20, ""), (9, "lit"), *START_UP, *DEACTIVATION], "pass"),
         ([*PRESS, *OFF, (12, "lit")], "fail"),
         ([*PRESS, *OFF, (2, "lit"), (1, ""), (9, "lit")], "fail"),
         ([*PRESS, *OFF, (2, "lit"), (2.5, ""), (9, "lit")], "incomplete"),

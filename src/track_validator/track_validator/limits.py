@@ -48,11 +48,18 @@ class Limits:
             least_lane_width=protocol.least_lane_width,
             least_radius=protocol.least_radius,
             active_above=(protocol.active_above_kmh or slowest) * KMH,
+            centre_band=protocol.centre_band,
+            centre_hold=protocol.centre_hold,
         )
+
+    @property
+    def share_of_paint(self) -> float:
+        """How much of a marking's width lies between its inner edge and the one that counts."""
+        return _SHARE_OF_PAINT[self.edge]
 
     def beyond_inner_edge(self, paint: Floats) -> Floats:
         """How far the limit line is from the lane, at a marking of this width."""
-        return paint * _SHARE_OF_PAINT[self.edge] + self.distance
+        return paint * self.share_of_paint + self.distance
 
     def most_margins(self, rate: float, uncertainty: float) -> tuple[float, float]:
         """The earliest line's margin, at its least and its most for such a rate."""

@@ -2,13 +2,14 @@
 
 import math
 import time
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from ldws_common import topics
 from ldws_common.messages import NANOSECONDS
 from ldws_common.ros.node import CoreNode, run
-from ldws_common.signals import GnssFix, HmiOutput, MarkKind, ProcedureMark
+from ldws_common.signals import GnssFix, HmiOutput, MarkKind, ProcedureMark, VerdictCodes, Verdicts
 from ldws_common.vehicle import load_vehicle
 from track_formats.live_fixes import LiveFixes
 from track_formats.maps import load_map
@@ -43,6 +44,7 @@ class ValidatorNode(CoreNode[ValidatorNodeSettings]):
         self._viewers = Viewers(self, self._validator.site.rig)
         self._publish_state = self.outlet(topics.TRACK_STATE)
         self._publish_verdicts = self.outlet(topics.VERDICTS)
+        self._publish_codes = self.outlet(topics.VERDICT_CODES)
         self._published: object = None
         self._state_time = self._reviewed = -math.inf
         self._finish: tuple[float, float] | None = None  # the mark's stamp, and when to answer
@@ -84,18 +86,21 @@ class ValidatorNode(CoreNode[ValidatorNodeSettings]):
         if mark.kind == MarkKind.FINISHED:
             self._finish = (mark.time, time.monotonic() + _STRAGGLERS)
 
+    def _publish(self, verdicts: Verdicts, codes: VerdictCodes) -> None:
+        self._publish_codes(codes)  # first, so that whoever waits for the verdicts has both
+        self._publish_verdicts(verdicts)
+
     def _review(self) -> None:
         self._reviewed = self.now()
         if self._finish is None:
-            verdicts = self._validator.verdicts(self.now())
-            # Unchanged runs are the same objects, and so are equal even if they hold NaN.
-            content = (verdicts.verdict, verdicts.tests, verdicts.runs)
+            verdicts, codes = self._validator.verdicts_with_codes(self.now())
+            content = repr(replace(verdicts, time=0.0))  # as text, since NaN equals nothing
             if content != self._published:
                 self._published = content
-                self._publish_verdicts(verdicts)
+                self._publish(verdicts, codes)
         elif time.monotonic() >= self._finish[1]:
             stamp = max(self.now(), self._finish[0] + _STAMP_ROUNDING)
-            self._publish_verdicts(self._validator.verdicts(stamp, final=True))
+            self._publish(*self._validator.verdicts_with_codes(stamp, final=True))
             self._finish = (self._finish[0], math.inf)
 
 

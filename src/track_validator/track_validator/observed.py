@@ -1,4 +1,4 @@
-"""A cab as the test equipment's own sensors, or a logger's, saw it."""
+"""A cab as the test equipment's own sensors saw it."""
 
 import math
 from collections import defaultdict
@@ -8,11 +8,10 @@ from typing import get_args
 
 from ldws_common.signals import Lamp, Observations, Side
 from track_formats.evidence import Means, ObservedWarning
-from track_validator.rules.warnings import warnings_of
+from track_validator import criteria
 from track_validator.steps import Step, Steps
 
 LAMP, IGNITION, OFF_SWITCH, INDICATOR = "lamp", "ignition", "off_switch", "indicator"
-_LONGEST_FLASH = 0.9  # s, of a flash or of the pause between two
 _MOST_ROLES = 20
 
 
@@ -32,7 +31,6 @@ class Observed:
         self._longest_gap = longest_gap
         self._sigmas: dict[str, dict[float, float]] = defaultdict(dict)  # of each onset
         self._on: set[str] = set()
-        self._lamp: tuple[float, Steps[Lamp]] = (-math.inf, Steps(0.0))
 
     def add(self, observations: Observations) -> None:
         self.problems = observations.problems
@@ -52,48 +50,29 @@ class Observed:
     def of_warnings(self) -> dict[str, Steps[bool]]:
         return {role: steps for role, steps in self.channels.items() if role in WARNING_ROLES}
 
-    @property
-    def has_warned(self) -> bool:
-        return any(self._sigmas.get(role) for role in WARNING_ROLES)
-
-    @property
-    def lamp(self) -> Steps[Lamp]:
-        lit = self.channels.get(LAMP)
-        if lit and lit.latest != self._lamp[0]:
-            self._lamp = (lit.latest, Steps.of(_lamp_states(lit.whole())))
-        return self._lamp[1]
-
     def onsets(self, means: Means) -> list[float]:
         roles = (role for role, (_, its) in WARNING_ROLES.items() if its == means)
         return sorted(time for role in roles for time in self._sigmas.get(role, ()))
 
-    def warnings(self, span: tuple[float, float] | None) -> list[ObservedWarning]:
-        """By the same rule as those in a log."""
-        cues = [
-            ObservedWarning(
-                step.start,
-                side,
-                (means,) if means else (),
-                self._sigmas[role].get(step.start, 0.0),
-                step.end,
-            )
-            for role, steps in self.of_warnings.items()
-            for side, means in [WARNING_ROLES[role]]
-            for step in (steps.between(*span) if span else steps.whole())
-            if step.value and not (means == "optical" and self._is_tell_tale(step))
-        ]
-        recorded = (WARNING_ROLES[role][1] for role in self.of_warnings)
-        return warnings_of(cues, [means for means in recorded if means])
+    def cues(self) -> Iterator[ObservedWarning]:
+        for role, steps in self.of_warnings.items():
+            side, means = WARNING_ROLES[role]
+            for step in steps.whole():
+                if step.value:
+                    sigma = self._sigmas[role].get(step.start, 0.0)
+                    yield ObservedWarning(
+                        step.start, side, (means,) if means else (), sigma, step.end
+                    )
 
-    def _is_tell_tale(self, lit: Step[bool]) -> bool:
-        """A constant lamp says that the system is off or has failed, and is no means (5.4.1.1)."""
-        return any(step.value is Lamp.CONSTANT for step in self.lamp.between(lit.start, lit.end))
+
+def lamp_states(lit: Sequence[Step[bool]]) -> Steps[Lamp]:
+    """Two or more short flashes in a row are flashing. So is the first, once the second comes."""
+    return Steps.of(_lamp_states(lit))
 
 
 def _lamp_states(lit: Sequence[Step[bool]]) -> Iterator[Step[Lamp]]:
-    """Two or more short flashes in a row are flashing. So is the first, once the second comes."""
     for short, stretch in groupby(
-        lit, lambda s: s.value is not None and s.duration < _LONGEST_FLASH
+        lit, lambda s: s.value is not None and s.duration < criteria.LONGEST_FLASH
     ):
         steps = list(stretch)
         flashes = [step for step in steps if step.value] if short else []

@@ -75,6 +75,12 @@ class Protocol(Settings):
         None, "Any faster departure has to be warned of. Default: the slowest test speed",
         unit="km/h", ge=10, le=140,
     )  # fmt: skip
+    centre_band: float = setting(
+        0.2, "How far from the lane's centre a run may start", unit="m", ge=0.05, le=1
+    )
+    centre_hold: float = setting(
+        1.0, "How long it has to be driven stably there", unit="s", ge=0.2, le=5
+    )
     least_lane_width: float = setting(3.0, "Of the test lane", unit="m", ge=2, le=6)
     least_radius: float = setting(250.0, "Of the test lane's markings", unit="m", ge=50, le=5000)
     lamp_tests: tuple[Literal["lamp_check", "failure", "deactivation"], ...] = setting(

@@ -1,6 +1,6 @@
 """result.json. Fields are only ever added, with defaults, so that old results keep opening."""
 
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict
 
@@ -10,6 +10,7 @@ RunOutcome = Literal["pass", "fail", "inconclusive", "invalid"]
 ParagraphOutcome = Literal["pass", "fail", "incomplete", "not_run"]
 Outcome = Literal["pass", "fail", "incomplete"]
 AssumptionCode = Literal["clock", "lateral", "delay", "coverage", "indicator", "failure_time"]
+ASSUMPTION_CODES: tuple[AssumptionCode, ...] = get_args(AssumptionCode)
 PARAGRAPHS = tuple(TESTS)
 
 
@@ -79,6 +80,7 @@ class Assumption(Record):
     test: str = "6.5"  # whose verdict rests on it
     condition: str  # to follow "PASS, if"
     overturned_by: str = ""  # to come before "would change this", after a fail
+    remedy: str = ""  # what would close it
     message: str
 
 

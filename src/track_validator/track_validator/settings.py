@@ -104,12 +104,12 @@ class ValidatorSettings(Settings):
         "A run that is not to count, by its number or UTC time, and why, as '3=a cone in the lane'",
     )
     confirm: Annotated[tuple[str, ...], _each(finding_code)] = setting(
-        (), "The code of a finding that the tester has checked, and found to be no fault"
+        (), "The code of a finding or an assumption that the tester has checked, and found sound"
     )
     failure: Annotated[tuple[str, ...], _each(Failure.parse)] = setting(
         (), "A failure that was simulated but not marked, as '09:40:00/09:43:10=camera unplugged'"
     )
-    strict: bool = setting(False, "An open assumption makes test 6.5 incomplete")
+    strict: bool = setting(False, "An open assumption makes its test incomplete")
     protocol: ChosenProtocol = UN_R130
     clock: ClockSettings = ClockSettings()
     assumed_sigma: AssumedSigmas = AssumedSigmas()

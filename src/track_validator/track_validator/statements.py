@@ -3,14 +3,15 @@
 import math
 import re
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from ldws_common.signals import MarkKind, ProcedureMark
 from ldws_common.times import DAY, nearest_day, utc_seconds
+from track_validator.result import ASSUMPTION_CODES
 
 FINDING_CODES = (
-    "antenna_height", "antenna_x", "base_moved", "clock_shift", "delays", "ride_offset", "roll",
-    "stamps", "tape", "width", "witness",
+    "antenna_height", "antenna_x", "base_moved", "clock_shift", "delays", "missing_fixes",
+    "ride_offset", "roll", "stamps", "tape", "width", "witness",
 )  # fmt: skip
 _TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3]):([0-5]\d):([0-5]\d(?:\.\d+)?)Z?")
 _HAS_ZONE = re.compile(r"T.*(Z|[+-]\d\d:\d\d)$")
@@ -89,34 +90,33 @@ class Failure:
 
 
 def finding_code(text: str) -> str:
-    if text not in FINDING_CODES:
-        raise ValueError(f"'{text:.40}' is no finding. Use one of: {', '.join(FINDING_CODES)}")
+    """Of a finding or an assumption, either of which a tester may confirm."""
+    codes = (*FINDING_CODES, *ASSUMPTION_CODES)
+    if text not in codes:
+        raise ValueError(
+            f"'{text:.40}' is no finding or assumption. Use one of: {', '.join(codes)}"
+        )
     return text
 
 
-@dataclass
+@dataclass(frozen=True)
 class Statements:
-    exclusions: list[Exclusion] = field(default_factory=list)
-    tapes: list[Tape] = field(default_factory=list)
-    confirmed: set[str] = field(default_factory=set)
-    unreadable: list[str] = field(default_factory=list)
-    _marks: set[ProcedureMark] = field(default_factory=set)  # a node that restarts hears them again
+    """From the settings, and then from the marks in order of time."""
 
-    def __len__(self) -> int:
-        return len(self._marks)
+    exclusions: tuple[Exclusion, ...] = ()
+    tapes: tuple[Tape, ...] = ()
+    confirmed: frozenset[str] = frozenset()
+    unreadable: tuple[str, ...] = ()  # why each such mark is
 
-    def add(self, mark: ProcedureMark) -> None:
-        if mark in self._marks:
-            return
-        self._marks.add(mark)
+    def with_mark(self, mark: ProcedureMark) -> "Statements":
         try:
             if mark.kind is MarkKind.RUN_EXCLUDED:
-                self.exclusions.append(Exclusion.parse(mark.note))
-            elif mark.kind is MarkKind.TAPE:
-                self.tapes.append(
-                    replace(Tape.parse(mark.note), time=mark.time, on_host_clock=True)
-                )
-            elif mark.kind is MarkKind.FINDING_CONFIRMED:
-                self.confirmed.add(finding_code(mark.note))
+                return replace(self, exclusions=(*self.exclusions, Exclusion.parse(mark.note)))
+            if mark.kind is MarkKind.TAPE:
+                tape = replace(Tape.parse(mark.note), time=mark.time, on_host_clock=True)
+                return replace(self, tapes=(*self.tapes, tape))
+            if mark.kind is MarkKind.FINDING_CONFIRMED:
+                return replace(self, confirmed=self.confirmed | {finding_code(mark.note)})
         except ValueError as error:
-            self.unreadable.append(f"A mark was ignored: {error}.")
+            return replace(self, unreadable=(*self.unreadable, str(error)))
+        return self

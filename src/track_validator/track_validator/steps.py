@@ -1,7 +1,7 @@
 """A stream of samples, kept as its changes and its gaps, so that a steady stream costs nothing."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -73,6 +73,17 @@ class Steps(Generic[Value]):
             self._pieces.append(_Piece([time], [value], time))
         self.latest = time
         self.overflowed = self._changes > MOST_CHANGES or len(self._pieces) > MOST_GAPS
+
+    @property
+    def revision(self) -> tuple[int, int]:
+        """It changes when the value does, or the stream breaks off."""
+        return self._changes, len(self._pieces)
+
+    def moved(self, to_time: Callable[[float], float]) -> "Steps[Value]":
+        """On another clock."""
+        made = Steps.of(Step(to_time(s.start), to_time(s.end), s.value) for s in self.whole())
+        made.overflowed = self.overflowed
+        return made
 
     @property
     def end(self) -> float:

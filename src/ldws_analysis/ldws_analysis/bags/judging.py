@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ldws_analysis.bags.recording import Recording
+from ldws_analysis.bags.recording import CameraRecord, Recording
 from ldws_analysis.bags.rerun import Rerun, compared
 from ldws_analysis.logger_clock import LoggerClock
 from ldws_analysis.overrides import with_values
@@ -34,7 +34,8 @@ from track_formats.maps import MapSettings, load_map, map_from_text
 from track_formats.reading_settings import WarningLogSettings
 from track_recorder.context import Context
 from track_report.review.episode import Episodes
-from track_validator.result import Paragraph, Result
+from track_validator.evidence import Losses
+from track_validator.result import Result
 from track_validator.truth.fixes import has_position, log_of
 from track_validator.validator import Validator, judge
 
@@ -80,7 +81,7 @@ def analyse_bags(request: Request, progress: Callable[[float], None] = lambda _:
         result = job.with_warning_log(request.warnings[1])
     else:
         result = job.rerun() if request.rerun else job.as_recorded()
-    return job.reviewed(job.signed(result))
+    return job.reviewed(job.with_provenance(result))
 
 
 def analyse_or_explain(request: Request) -> Analysis | InputError:
@@ -95,6 +96,11 @@ def recorded_parameters(context: Context | None) -> Parameters:
     recorded = context.parameters_as_meant if context else {}
     known = {k: v for k, v in recorded.items() if k.partition(".")[0] in Parameters.model_fields}
     return with_values(Parameters(), known, place="The bag's parameters")
+
+
+def _hand_over(signal: object, validator: Validator, arrival: float | None = None) -> None:
+    if not isinstance(signal, CameraRecord):
+        validator.add(signal, arrival)
 
 
 class _Job:
@@ -122,21 +128,22 @@ class _Job:
     def as_recorded(self) -> Result:
         validator = self._validator()
         for arrival, signal in self._signals():
-            validator.add(signal, arrival)
+            _hand_over(signal, validator, arrival)
             self._reviewer.add(signal)
         self._recording.require(
             topics.HMI_OUTPUT, otherwise=", or give --warnings or --rerun", unless_ours=True
         )
-        return self._beside_live_verdicts(validator.result())
+        validator.add(self._losses(of_the_recorded_system=True))
+        return validator.result()
 
     def rerun(self) -> Result:
         recorded, again = self._validator(), self._validator()
         rerun = Rerun(self._vehicle, self._calibration(), self._parameters)
         for arrival, signal in self._signals():
-            recorded.add(signal, arrival)
+            _hand_over(signal, recorded, arrival)
             given = [] if isinstance(signal, Lanes | SystemState | HmiOutput) else [signal]
             for new in (*given, *rerun.feed(signal)):
-                again.add(new)
+                _hand_over(new, again)
                 self._reviewer.add(new)
         for new in rerun.finish():
             again.add(new)
@@ -144,6 +151,7 @@ class _Job:
         self._recording.require(topics.VEHICLE_STATE, topics.ODOMETRY)
         if rerun.system is None:
             self._recording.require(topics.CAMERA_INFO, otherwise=", or a vehicle's calibration")
+        again.add(self._losses())
         result = again.result()
         runs, notes = result.runs, ["The bag has no HMI output to compare with."]
         if topics.HMI_OUTPUT in self._recording.seen:
@@ -172,20 +180,15 @@ class _Job:
         if not fixes:
             raise InputError("It has no position", "Check the receiver", path=request.bags[0])
         log = read_all_warnings(request.warning_logs, settings, (fixes[0].time, fixes[-1].time))
-        evidence = (request.logger_clock.applied_to(log), *cab, log_of(fixes))
+        evidence = (request.logger_clock.applied_to(log), *cab, log_of(fixes), self._losses())
         return judge(self._vehicle, self._survey, evidence, self._parameters.validator)
 
     def reviewed(self, result: Result) -> Analysis:
         """With why each warning came where it did. No verdict changes."""
         return Analysis(*self._reviewer.review(result, self._recording.bags, self._calibration))
 
-    def signed(self, result: Result) -> Result:
-        """With where it came from, and no pass on a recording that has lost data."""
+    def with_provenance(self, result: Result) -> Result:
         request, context = self._request, self._context
-        if self._recording.has_lost_data:
-            reason = "Part of the recording is lost, and with it maybe a failure"
-            for paragraph in result.tests:
-                result = _no_pass(result, paragraph, reason)
         files = [file for bag in self._recording.bags for file in bag.files]
         replaced = [path for path in (request.vehicle, request.map and request.map.path) if path]
         logs = [*request.warning_logs, request.warnings[1].dbc] if request.warnings else []
@@ -230,20 +233,15 @@ class _Job:
             yield time if on_host_clock else None, signal
         self._recording.require(topics.NAV_SAT_FIX, topics.GNSS_FIX, unless_ours=True)
 
-    def _beside_live_verdicts(self, result: Result) -> Result:
+    def _losses(self, *, of_the_recorded_system: bool = False) -> Losses:
         """The live validator may have seen a failure while the recorder was away.
 
         It forgets that when it is started again, as it is for the next bag.
         """
-        has_seams = self._recording.has_seams
-        for live in (self._ever_failed_live if has_seams else self._failed_live).values():
-            ours = result.tests.get(live.paragraph)
-            if ours and ours.verdict != "fail":
-                note = f"The live validator failed {live.paragraph}: {'; '.join(live.reasons)}"
-                result = result.model_copy(update={"notes": [*result.notes, f"{note}."]})
-                if has_seams:
-                    result = _no_pass(result, live.paragraph, note)
-        return result
+        recording = self._recording
+        failed = self._ever_failed_live if recording.has_seams else self._failed_live
+        live = tuple(failed.values()) if of_the_recorded_system else ()
+        return Losses(recording.has_lost_data, recording.has_seams, live)
 
     def _validator(self) -> Validator:
         return Validator(self._vehicle, self._survey, self._parameters.validator)
@@ -266,12 +264,3 @@ class _Job:
         if self._request.vehicle and camera and camera.calibration:
             return load_calibration(camera.calibration)
         return self._context.calibration if self._context else None
-
-
-def _no_pass(result: Result, paragraph: str, reason: str) -> Result:
-    tests = dict(result.tests)
-    if tests[paragraph].verdict == "pass":
-        timeline = tests[paragraph].timeline
-        tests[paragraph] = Paragraph(verdict="incomplete", reasons=[reason], timeline=timeline)
-    verdict = "incomplete" if result.verdict == "pass" else result.verdict
-    return result.model_copy(update={"tests": tests, "verdict": verdict})

@@ -35,9 +35,9 @@ from track_report.review.episode import (
     run_anchor,
     warning_anchor,
 )
-from track_validator.judging.site import Site
 from track_validator.limits import Limits
 from track_validator.result import Result, Run
+from track_validator.site import Site
 from track_validator.truth.clocks import offset_during
 from track_validator.truth.fixes import has_position
 from track_validator.truth.live import LiveTracker

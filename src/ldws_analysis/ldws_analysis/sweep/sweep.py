@@ -16,6 +16,7 @@ from track_formats.digests import digests
 from track_sim.settings import chosen_vehicle
 from track_sim.vehicles import equipped
 from track_validator.result import PARAGRAPHS, Outcome, Paragraph, Result, Run
+from track_validator.rules.approval import all_pass
 
 
 def plan(settings: SweepSettings, markings: Sequence[str], *, quick: bool) -> list[Case]:
@@ -80,6 +81,4 @@ def _verdict(cases: Sequence[Case], runs: Sequence[Run]) -> tuple[Outcome, list[
         for case, run in zip(cases, runs, strict=True)
         if run.verdict != "pass"
     ]
-    if any(run.verdict == "fail" for run in runs):
-        return "fail", reasons
-    return "incomplete" if reasons else "pass", reasons
+    return all_pass(runs), reasons

@@ -13,6 +13,7 @@ from track_sim import Camera, Departure, Departures, Look, Road, Scenario, Simul
 from track_sim.settings import VehicleChoice, chosen_vehicle
 from track_validator.result import Run
 from track_validator.validator import Validator
+from track_validator.wording.results import single_run
 
 _LEAD_IN = 3.0  # s in the middle of the lane, in which perception has to find it
 
@@ -55,18 +56,7 @@ def run_case(settings: SweepSettings, case: Case) -> Run:
     for time, signal in simulation:
         for heard in (signal, *system.feed(signal, time)):
             validator.add(heard)
-    result = validator.result()
-
-    side = case.crossing.side.word
-    runs = [run for run in result.runs if run.side == side]
-    if len(runs) == 1:
-        run = runs[0]
-    else:
-        reasons = [f"The validator found {len(runs)} runs where one was driven"]
-        run = Run.model_validate({"side": side, "verdict": "invalid", "reasons": reasons})
-    if result.false_alarms and run.verdict == "pass":
-        reasons = ["There was also a warning outside the run"]
-        run = run.model_copy(update={"verdict": "inconclusive", "reasons": reasons})
+    run = single_run(validator.result(), case.crossing.side)
     conditions = {
         "line": case.crossing.line,
         "paint": case.paint,

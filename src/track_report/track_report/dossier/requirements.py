@@ -23,9 +23,8 @@ from track_report.dossier.identity import calibration_doubts, simulated_failures
 from track_report.dossier.on_paper import every_layout, every_load, is_of_this_vehicle, or_declared
 from track_report.wording import sentence
 from track_validator.result import Run
+from track_validator.rules import approval
 
-_TIGHT_CURVE = 1.04 * r130.MINIMUM_RADIUS  # m: the outer marking of the tightest lane, as surveyed
-_STRAIGHT_FROM = 2000.0  # m of radius
 _ACTIVATION_SPEED = "warning.activation_speed_kmh"
 
 
@@ -66,9 +65,11 @@ def _specifications(case: Case) -> Iterator[Requirement]:
     )
     daylight = declared(said.daylight_visibility, "statements.daylight_visibility")
     yield Requirement("5.1.2", "Electromagnetic fields", declared(said.emc, "statements.emc"))
-    yield Requirement("5.2.1", "Warns on a straight", _on_road(case, _is_straight, "a straight"))
+    yield Requirement(
+        "5.2.1", "Warns on a straight", _on_road(case, approval.is_straight, "a straight")
+    )
     # No test of paragraph 6 asks for a curve, so the sweep may stand for it.
-    curve = or_declared(case, _on_road(case, _is_tight_curve, "a 250 m curve"), "curves")
+    curve = or_declared(case, _on_road(case, approval.is_tight_curve, "a 250 m curve"), "curves")
     yield Requirement("5.2.1", "Warns on a 250 m curve", curve, by_documentation=True)
     yield Requirement("5.2.1.1", "Warns in test 6.5", departure)
     yield Requirement("5.2.1.2", "Suppression on intent", _by_design(case, "5.2.1.2"))
@@ -126,39 +127,17 @@ def _failure_simulated(case: Case) -> Finding:
 
 def _on_road(case: Case, is_such: Callable[[Run], bool], road: str) -> Finding:
     def judge(source: Source) -> Outcome | None:
-        runs = [run for run in source.result.runs if is_such(run)]
-        verdicts = {"fail" if _is_breach(run) else run.verdict for run in runs}
+        shown = approval.shown_by([run for run in source.result.runs if is_such(run)])
         counts = source.result.kind != "sweep" or is_of_this_vehicle(case, source)
-        return "not met" if "fail" in verdicts else "met" if counts and "pass" in verdicts else None
+        return "not met" if shown == "fail" else "met" if counts and shown == "pass" else None
 
     sources = case.leading_tests + (case.sweeps if case.tests_this_system else [])
     return shown_by(sources, judge, f"No valid run of this vehicle on {road}.")
 
 
-def _is_breach(run: Run) -> bool:
-    """No valid run, but a drift that was owed a warning and clearly got none in time."""
-    late = run.margin is None or run.margin < -(run.uncertainty or 0.0)
-    return run.adverse and run.verdict == "invalid" and late
-
-
-def _is_straight(run: Run) -> bool:
-    return run.radius is None or abs(run.radius) >= _STRAIGHT_FROM
-
-
-def _is_tight_curve(run: Run) -> bool:
-    return run.radius is not None and abs(run.radius) <= _TIGHT_CURVE
-
-
 def _means(case: Case) -> Finding:
-    """In a session, nothing is a warning unless its means meet 5.4.1.
-
-    A log or the witness may see one means alone, which then counts, so it takes two to show 5.4.1.
-    """
-
     def judge(source: Source) -> Outcome | None:
-        needed = 2 if source.result.is_of_any_system else 1
-        warned = [run for run in source.result.runs if run.warning_time]
-        return "met" if warned and all(len(run.means) >= needed for run in warned) else None
+        return "met" if approval.shows_warning_means(source.result) else None
 
     finding = shown_by(case.leading_tests, judge)
     if finding.basis == "missing":
@@ -182,12 +161,10 @@ def _by_design(case: Case, paragraph: str) -> Finding:
 
 
 def _activation(case: Case) -> Finding:
-    slowest, fastest = (speed / r130.KMH for speed in r130.TEST_SPEED_RANGE)
     for source in case.leading_tests:
-        for run in filter(_is_breach, source.result.runs):
-            if run.speed_kmh and not slowest <= run.speed_kmh <= fastest:
-                detail = f"{named(source)}: no warning in time at {run.speed_kmh:.0f} km/h."
-                return Finding(basis_of(source), "not met", detail)
+        for run in approval.breaches_at_other_speeds(source.result):
+            detail = f"{named(source)}: no warning in time at {run.speed_kmh:.0f} km/h."
+            return Finding(basis_of(source), "not met", detail)
     if not case.tests_this_system:
         return _by_design(case, "5.2.3")
     recorded = (source.result.parameters.get(_ACTIVATION_SPEED) for source in case.sources)

@@ -12,8 +12,9 @@ from ldws_common.arrays import Floats
 from ldws_common.errors import InputError
 from ldws_common.signals import FixQuality
 from track_formats.evidence import CheckPoint, GnssLog
+from track_validator import criteria
 
-BASE_MOVED_BEYOND = 0.04  # m: two RTK measurements of one spot agree better than this
+BASE_MOVED_BEYOND = criteria.BASE_MOVED
 
 _WGS84 = Geod(ellps="WGS84")
 _FEWEST_FIXES = 5

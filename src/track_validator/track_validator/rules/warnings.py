@@ -6,10 +6,13 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import get_args
 
+import numpy as np
+
 from ldws_common import r130
-from ldws_common.signals import Cue, Side
+from ldws_common.signals import Cue, Lamp, Side
 from track_formats.evidence import Means, ObservedWarning
 from track_validator import criteria
+from track_validator.cab import Cab
 
 
 def end_of(warning: ObservedWarning) -> float:
@@ -29,8 +32,58 @@ def warnings_of(
     A record of one means alone counts as it is, since it may have missed another.
     """
     joined = _joined(cues)
-    several = len({*recorded, *(means for cue in joined for means in cue.means)}) > 1
-    return _merged(_pulses(joined, several))
+    return _merged(_pulses(joined, several=len({*recorded, *means_of(joined)}) > 1))
+
+
+class Signals:
+    """The cab's cues, on its clock. A lamp that says "off" or "failed" is none (5.4.1.1)."""
+
+    def __init__(self, cab: Cab) -> None:
+        self.recorded = {*cab.means, *means_of(cab.cues)}
+        self.cues = _joined(cue for cue in cab.cues if not _is_tell_tale(cue, cab))
+        self._starts = np.array([cue.time for cue in self.cues])
+        self._ends = np.array([_lasts_until(cue) for cue in self.cues])
+
+    def warnings(self) -> list[ObservedWarning]:
+        return warnings_of(self.cues, self.recorded)
+
+    def count_unused(self) -> int:
+        """Law 7: how many cues were never part of a warning."""
+        used = np.zeros(len(self.cues), bool)
+        for warning in self.warnings():
+            used |= (self._starts <= end_of(warning)) & (self._ends >= warning.time)
+        return int(np.count_nonzero(~used))
+
+    def around(self, start: float, end: float, lit_since: float = 0.0) -> list[ObservedWarning]:
+        """The warnings that are on in between, without a lamp that was lit before `lit_since`."""
+        near = (self._starts <= end) & (self._ends >= start - criteria.WARNING_PAUSE)
+        cues = (self.cues[index] for index in np.flatnonzero(near))
+        fresh = (cue for cue in cues if cue.means != ("optical",) or cue.time >= lit_since)
+        return warnings_of(fresh, self.recorded)
+
+
+def shifted(warning: ObservedWarning, by: float) -> ObservedWarning:
+    return replace(warning, time=warning.time + by, end_time=end_of(warning) + by)
+
+
+def trains(warnings: Iterable[ObservedWarning]) -> list[list[ObservedWarning]]:
+    """Warnings in order, grouped where they may be slow pulses of one."""
+    found: list[list[ObservedWarning]] = []
+    for warning in warnings:
+        last = found[-1][-1] if found else None
+        soon = last and warning.time - end_of(last) < criteria.SLOW_PULSE_PAUSE
+        if last and soon and last.side == warning.side:
+            found[-1].append(warning)
+        else:
+            found.append([warning])
+    return found
+
+
+def _is_tell_tale(cue: ObservedWarning, cab: Cab) -> bool:
+    if cue.means != ("optical",):
+        return False
+    lamp = cab.lamp.between(cue.time, min(end_of(cue), cue.time + criteria.LAMP_NOTICEABLE))
+    return bool(lamp) and all(step.value is Lamp.CONSTANT for step in lamp)
 
 
 def _joined(cues: Iterable[ObservedWarning]) -> list[ObservedWarning]:
@@ -61,11 +114,11 @@ def _pulses(cues: Sequence[ObservedWarning], several: bool) -> Iterator[Observed
         for row in listed:
             together = [cue for cue in on if fits(cue, row.side)]
             if not row.means or _is_warning(together, several):
-                yield ObservedWarning(time, row.side, _means(together), sigma)
+                yield ObservedWarning(time, row.side, means_of(together), sigma)
         lasting = [cue for cue in on if cue.end_time is not None]
         if _is_warning(lasting, several):
             end = min(until, max(map(end_of, lasting)))
-            yield ObservedWarning(time, _side(lasting), _means(lasting), sigma, end)
+            yield ObservedWarning(time, _side(lasting), means_of(lasting), sigma, end)
 
 
 def _lasts_until(cue: ObservedWarning) -> float:
@@ -88,14 +141,14 @@ def _shown(on: Sequence[ObservedWarning], means: Means) -> Cue:
     return Cue.UNDIRECTED if sides else Cue.OFF
 
 
-def _means(on: Sequence[ObservedWarning]) -> tuple[Means, ...]:
+def means_of(on: Sequence[ObservedWarning]) -> tuple[Means, ...]:
     return tuple(means for means in get_args(Means) if any(means in cue.means for cue in on))
 
 
 def _side(on: Sequence[ObservedWarning]) -> Side:
     """What the driver was shown comes before what a flag says."""
-    for cues in ([cue for cue in on if cue.means], on):
-        sides = {cue.side for cue in cues} - {Side.NONE}
+    for is_shown in (True, False):
+        sides = {cue.side for cue in on if bool(cue.means) == is_shown} - {Side.NONE}
         if len(sides) == 1:
             return sides.pop()
     return Side.NONE
@@ -110,7 +163,7 @@ def _merged(pulses: Iterable[ObservedWarning]) -> list[ObservedWarning]:
             warnings[-1] = replace(
                 last,
                 side=last.side or pulse.side,
-                means=_means([last, pulse]),
+                means=means_of([last, pulse]),
                 end_time=max(end_of(last), end_of(pulse)),
             )
         else:

@@ -1,20 +1,21 @@
 """The host's clock against the receiver's."""
 
 import math
+from bisect import bisect_right
 from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
 
 from ldws_common.arrays import Floats
+from track_validator import criteria
+from track_validator.reasons import Reason
 from track_validator.settings import ClockSettings
 from track_validator.steps import Steps
 
-STEP = 0.1  # s; a greater change of the offset is a step of a clock
+_NOTED_CHANGE = 0.02  # s by which the offset has to change for the history to keep it
 _BLOCK = 1.0  # s, within which some fix is expected to arrive without being held up
 _RECENT_BLOCKS = 5
-_SYNCHRONISED_DELAYS = (-0.01, 0.5)  # s
-_TRANSIT = (-0.01, 0.03)  # s, from the HMI to the test equipment at the quickest
 _RECTANGULAR = math.sqrt(3)
 
 
@@ -24,7 +25,7 @@ class Offset:
 
     seconds: float
     sigma: float
-    problem: str = ""
+    problem: Reason | None = None
 
 
 def offset_during(time: Floats, delay: Floats, settings: ClockSettings) -> Offset:
@@ -35,33 +36,32 @@ def offset_during(time: Floats, delay: Floats, settings: ClockSettings) -> Offse
     )
     least = least[np.isfinite(least)]
     if len(least) == 0:
-        problem = "The fixes have no time of arrival, so the clocks cannot be reconciled"
-        return Offset(0.0, settings.synchronised_sigma, "" if settings.synchronised else problem)
+        problem = None if settings.synchronised else Reason("no_arrival_times")
+        return Offset(0.0, settings.synchronised_sigma, problem)
     offset, spread = _offset(float(least.min()), settings), float(np.ptp(least))
     if settings.synchronised:
-        earliest, latest = _SYNCHRONISED_DELAYS
-        if earliest <= least.min() and least.max() <= latest:
+        if least.min() >= criteria.EARLIEST_ARRIVAL and least.max() <= criteria.LATEST_FIX:
             return Offset(offset, settings.synchronised_sigma)
         worst = least[np.argmax(np.abs(least))]
-        problem = f"The host's clock is declared synchronised, but is {worst:+.2f} s from the fixes"
-        return Offset(float(least.min()), spread, problem)
+        return Offset(float(least.min()), spread, Reason("not_synchronised", seconds=float(worst)))
     sigma = math.hypot(settings.latency_tolerance, spread) / _RECTANGULAR
-    problem = f"The clocks moved {spread:.2f} s against each other during the run"
-    return Offset(offset, sigma, problem if spread > STEP else "")
+    stepped = spread > criteria.CLOCK_STEP
+    return Offset(offset, sigma, Reason("clock_stepped", seconds=spread) if stepped else None)
 
 
 def _offset(least_delay: float, settings: ClockSettings) -> float:
     return 0.0 if settings.synchronised else least_delay - settings.latency
 
 
-class RunningOffset:
-    """The offset over the last few seconds, and how often it has stepped."""
+class HostClock:
+    """The host's clock less GNSS time, through the day. It is zero where no arrival shows it."""
 
     def __init__(self, settings: ClockSettings) -> None:
         self._settings = settings
         self._least: deque[float] = deque(maxlen=_RECENT_BLOCKS)
         self._block = 0.0
         self._settled = math.nan
+        self._history: list[tuple[float, float]] = []  # from when, and the offset
         self.steps = 0
 
     def add(self, time: float, delay: float) -> None:
@@ -69,13 +69,32 @@ class RunningOffset:
             self._least[-1] = min(self._least[-1], delay)
             return
         if len(self._least) == _RECENT_BLOCKS:
-            self.steps += abs(min(self._least) - self._settled) > STEP
+            self.steps += abs(min(self._least) - self._settled) > criteria.CLOCK_STEP
             self._settled = min(self._least)
+            offset = _offset(self._settled, self._settings)
+            if not self._history or abs(offset - self._history[-1][1]) > _NOTED_CHANGE:
+                self._history.append((time, offset))
         self._block = time // _BLOCK
         self._least.append(delay)
 
+    def add_all(self, time: Floats, delay: Floats) -> None:
+        time, delay = time[np.isfinite(delay)], delay[np.isfinite(delay)]
+        starts = np.flatnonzero(np.diff(time // _BLOCK, prepend=-1))
+        for start, least in zip(time[starts], np.minimum.reduceat(delay, starts), strict=True):
+            self.add(float(start), float(least))
+
+    def at(self, gnss_time: float) -> float:
+        return self._noted(bisect_right(self._history, gnss_time, key=lambda noted: noted[0]))
+
+    def to_gnss(self, host_time: float) -> float:
+        return host_time - self._noted(bisect_right(self._history, host_time, key=sum))
+
+    def _noted(self, after: int) -> float:
+        return self._history[max(after - 1, 0)][1] if self._history else self.seconds or 0.0
+
     @property
     def seconds(self) -> float | None:
+        """Over the last few seconds."""
         return _offset(min(self._least), self._settings) if self._least else None
 
 
@@ -88,7 +107,8 @@ class Transit:
 
     def add(self, stamp: float, received_time: float) -> None:
         if not 0 <= stamp - self._since < _BLOCK:
-            self._agrees.add(self._since, _TRANSIT[0] <= self._least <= _TRANSIT[1])
+            agrees = criteria.EARLIEST_ARRIVAL <= self._least <= criteria.LATEST_HMI_OUTPUT
+            self._agrees.add(self._since, agrees)
             self._since, self._least = stamp, math.inf
         self._least = min(self._least, received_time - stamp)
 

@@ -9,6 +9,7 @@ from scipy.ndimage import median_filter
 
 from ldws_common.arrays import Floats
 from ldws_common.signals import Side
+from track_validator import criteria
 from track_validator.geometry.track import lane_width
 from track_validator.smoothing import Mask, Points, Smoother, averaged, filled
 from track_validator.truth.drifts import drift_before
@@ -17,14 +18,10 @@ from track_validator.truth.fusion import Path, fuse, without_strays
 from track_validator.truth.rig import Rig
 
 _FEWEST_FIXES = 8
-_CLEAR = 0.1  # m back inside the lane, which ends an excursion
 _LEAD_IN = 1.5  # s kept before the drift, for plots and for the clocks
-APPROACH = 6.0  # s before the marking, in which a drift from the centre has usually begun
 _UNPLACED_SIGMA = 0.1  # m, of a marking that is taken to run on beside the other
 _SWAY_OVER = 2.0  # s, in which a cab rocks to and fro
 _STEADIEST = 20  # per cent of the time, in which the driver does not steer
-_JUMP = 0.05  # m between two fixes, beyond their noise
-_JUMP_SIGMAS = 7.0
 _LONGEST_JUMP = 0.9  # s; across a longer gap the vehicle may really have moved
 
 
@@ -49,13 +46,14 @@ class Readings:
     roll_measured: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Departure:
     """Times are GNSS time. The columns run from a little before the drift to its end."""
 
     side: Side
     line: int
-    start: float  # of the drift
+    approach: float  # from when the tyre was on its way to the marking
+    start: float  # of the drift: when it left stable driving, which may be later
     reached: float  # the marking
     crossed: float | None  # the limit line
     end: float
@@ -63,6 +61,7 @@ class Departure:
     placed: bool  # the marking itself is in the map
     obscured: bool  # the fixes or the map leave out part of the approach
     from_centre: bool
+    steady: bool  # the drift began in steady driving, anywhere in the lane
     stalled: float  # when the drift came to rest short of the marking; infinite if it did not
     sway: float  # m rms, of a motion that is too quick to be the tyre's
     readings: Readings
@@ -103,6 +102,17 @@ class Departure:
     def crossed_marking(self) -> bool:
         return self.crossed is not None or self.at(self.distance + self.paint, self.deepest) <= 0
 
+    @property
+    def across(self) -> float:
+        """When the tyre had crossed the marking or, if it never did, was farthest out."""
+        over = (self.time >= self.reached) & (self.distance + self.paint <= 0)
+        return float(self.time[over].min(initial=self.crossed or self.deepest))
+
+    def margin_at(self, time: float) -> float:
+        """A tyre that is coming back has no more margin than it had where it was farthest out."""
+        passed = self.margin[(self.time > self.reached) & (self.time < time) & (self.margin < 0)]
+        return float(passed.min(initial=self.at(self.margin, time)))
+
     def at(self, column: Floats, time: float) -> float:
         return float(np.interp(time, self.time, column))
 
@@ -128,19 +138,22 @@ def find_departures(fixes: Fixes, rig: Rig, side: Side, boundary: Boundary) -> l
         rows = slice(after, touch)
         drift = drift_before(time[rows], distance[rows], centred[rows], rate[rows], rig.limits)
         start, seen_from = after + drift.first, _unbroken_from(np.isfinite(rate), touch)
-        first = max(seen_from, int(np.searchsorted(time, time[start] - _LEAD_IN)))
+        approach = float(time[after + drift.approach])
+        first = max(seen_from, int(np.searchsorted(time, approach - _LEAD_IN)))
         departures.append(
             Departure(
                 side=side,
                 line=boundary.line,
+                approach=approach,
                 start=float(time[start]),
                 reached=_zero(time, distance, touch) if from_the_lane else float(time[touch]),
                 crossed=_zero(time, margin, touch + beyond[0]) if len(beyond) else None,
                 end=float(time[stop - 1]),
                 whole=from_the_lane and (drift.from_centre or start > seen_from),
                 placed=not boundary.shift,
-                obscured=time[touch] - time[seen_from] < APPROACH and after == seen_from,
+                obscured=time[touch] - time[seen_from] < criteria.SWING_TIME and after == seen_from,
                 from_centre=drift.from_centre,
+                steady=drift.steady,
                 stalled=drift.stalled,
                 sway=_sway(time[seen_from:stop], distance[seen_from:stop]),
                 readings=_readings(path, side.sign * drift.resting),
@@ -221,7 +234,7 @@ def _excursions(distance: Floats, mapped: Mask) -> Iterator[tuple[int, int, int]
     after = 0
     while len(touching := np.flatnonzero((distance[after:] <= 0) & mapped[after:])):
         touch = after + int(touching[0])
-        clear = np.flatnonzero((distance[touch:] > _CLEAR) | ~mapped[touch:])
+        clear = np.flatnonzero((distance[touch:] > criteria.BACK_INSIDE) | ~mapped[touch:])
         stop = touch + int(clear[0]) if len(clear) else len(distance)
         yield max(after, _unbroken_from(mapped, touch)), touch, stop
         after = stop
@@ -249,13 +262,15 @@ def _jumped(path: Path, measured: Floats, rate: Floats) -> Mask:
         steady = median_filter(rate[rows], span, mode="nearest")
         expected = -(steady[1:] + steady[:-1]) / 2 * periods
         noise = np.maximum(path.fix_sigma[rows[1:]], path.fix_sigma[rows[:-1]])
-        sudden = np.abs(steps - expected) > _JUMP + _JUMP_SIGMAS * noise
+        sudden = np.abs(steps - expected) > criteria.JUMP + criteria.JUMP_SIGMAS * noise
         jumps[rows[1:]] = sudden & (periods < _LONGEST_JUMP)
     return np.asarray(np.logical_or.accumulate(jumps))
 
 
 def supersedes(departure: Departure, earlier: Departure) -> bool:
     """Whether the earlier is a part of this one: a long excursion is measured more than once."""
+    if departure.placed and earlier.placed and departure.line != earlier.line:
+        return False  # of a double line, the nearer half counts
     as_good = departure.placed or not earlier.placed or earlier.crossed is None
     return _continues(departure, earlier) and as_good and (departure.whole or not earlier.whole)
 

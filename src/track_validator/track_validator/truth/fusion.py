@@ -20,9 +20,9 @@ from track_validator.truth.fixes import Fixes
 from track_validator.truth.heading import Yaw, yaw_of
 from track_validator.truth.rig import Rig
 
-AGILITY = 0.3  # m²/s⁵, of a heavy vehicle's front axle
-_STEADY_AGILITY = 0.05
-_MOST_AGILITY = 30.0
+JERK_NOISE = 0.3  # m²/s⁵, of a heavy vehicle's front axle
+_STEADY_JERK_NOISE = 0.05
+_MOST_JERK_NOISE = 30.0
 _STEERING_TIME = 0.3  # s for which a jerk of the steering lasts
 _STRAY = 3.0  # m
 _REWEIGHTINGS = 8
@@ -75,7 +75,7 @@ def fuse(fixes: Fixes, rig: Rig) -> Path:
     heading = np.exp(1j * yaw.angle)
     measured = fixes.antenna + heading * arm
     axle, penalty, sigma = _smooth_path(time, measured, fixes.sigma)
-    smoother = Smoother(time, fixes.sigma * penalty, steering_agility(time, axle, heading))
+    smoother = Smoother(time, fixes.sigma * penalty, steering_jerk_noise(time, axle, heading))
     axle = smoother(measured)
     return Path(
         fixes=fixes,
@@ -91,18 +91,20 @@ def fuse(fixes: Fixes, rig: Rig) -> Path:
     )
 
 
-def steering_agility(time: Floats, path: Points, heading: "Points | complex") -> Floats:
+def steering_jerk_noise(time: Floats, path: Points, heading: "Points | complex") -> Floats:
     """More where the driver is steering and less in a steady drift, whose rate is what counts."""
     jerk = np.gradient(np.gradient(np.gradient(path, time), time), time)
     steering = averaged(time, (jerk / heading).imag ** 2, _STEERING_TIME)
-    return np.asarray(np.minimum(_STEADY_AGILITY + _STEERING_TIME * abs(steering), _MOST_AGILITY))
+    return np.asarray(
+        np.minimum(_STEADY_JERK_NOISE + _STEERING_TIME * abs(steering), _MOST_JERK_NOISE)
+    )
 
 
 def _smooth_path(time: Floats, points: Points, stated: Floats) -> tuple[Points, Floats, Floats]:
     """Reweights until outliers have no say. Sigma grows if the fixes scatter more than stated."""
     penalty = np.ones(len(time))
     for _ in range(_REWEIGHTINGS):
-        smooth = Smoother(time, stated * penalty, AGILITY)(points)
+        smooth = Smoother(time, stated * penalty, JERK_NOISE)(points)
         velocity = np.gradient(smooth, time)
         misfit = (points - smooth) / unit(velocity)
         sigma = stated * max(1.0, robust_sigma(misfit.imag / stated))

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from ldws_common.arrays import Floats
+from track_validator import criteria
 from track_validator.smoothing import (
     FEWEST_SAMPLES,
     Points,
@@ -19,7 +20,7 @@ from track_validator.smoothing import (
 from track_validator.truth.fixes import Fixes
 from track_validator.truth.rig import Rig
 
-MISALIGNED = np.radians(4)  # more than antennas are out of line by accident
+MISALIGNED = np.radians(criteria.MISALIGNED)
 _AGILITY = 0.01  # rad²/s⁵
 _LEAST_SIGMA = np.radians(0.02)
 _CRAWL = 2.0  # m/s

@@ -11,8 +11,9 @@ import numpy as np
 from ldws_common.arrays import Floats
 from ldws_common.signals import SIDES, Side
 from track_validator.geometry.track import Foot, lane_width
-from track_validator.smoothing import Mask, unit, wrapped
+from track_validator.smoothing import unit, wrapped
 from track_validator.truth.departures import Boundary, Departure, find_departures, repeats
+from track_validator.truth.driving import Driving
 from track_validator.truth.fixes import CLOSEST_EPOCHS, Fixes
 from track_validator.truth.rig import Rig
 from track_validator.truth.stops import Stops
@@ -25,7 +26,6 @@ _LONGEST = 45.0  # s; a longer stretch is measured in parts
 _CHORD = 0.3  # s over which the course is taken
 _SLOWEST = 5.0  # m/s; parking over a line is no run
 _CRAWL = 3.0  # m in a second
-_CENTRED = 0.25  # m from the lane's centre
 _WIDEST_LANE = 5.5  # m; more is two lanes with the line between them missing
 _LONGEST_HOLE = 60.0  # s for which a missing marking is taken to run on
 _YAW_AGREEMENT = np.radians(3)
@@ -46,9 +46,8 @@ class Scanner:
         self._last: dict[Side, Departure] = {}
         self._lane = np.full(4, np.nan)  # the last: its time, its two lines and their spacing
         self.stops = Stops()
-        self.centred: list[tuple[float, float]] = []  # spells at speed in the lane's centre
+        self.driving = Driving(rig.limits)
         self.in_lane = 0
-        self.fixed = 0
 
     def add(self, fixes: Fixes) -> list[Departure]:
         """The departures that these fixes complete. Their times rise strictly."""
@@ -100,10 +99,10 @@ class Scanner:
         feet = rig.track.lane(axle, heading)
         width = lane_width(*feet)
         self.in_lane += int(np.isfinite(width).sum())
-        self.fixed += int(fixes.fixed.sum())
-        aside = np.abs(feet[0].offset + feet[1].offset) / 2
+        timed = np.where(fixes.time > recent.time[earlier], speed, np.nan)
+        leftward = -(feet[0].offset - feet[0].width / 2 + feet[1].offset + feet[1].width / 2) / 2
+        self.driving.add(fixes, timed, leftward, width / 2 - rig.half_width)
         active = speed > rig.limits.active_above
-        self._note_centred(fixes.time, active & np.isfinite(width) & (aside < _CENTRED))
         holes = self._holes(fixes.time, feet, width)
         near = []
         for side, foot, opposite, shift in zip(SIDES, feet, feet[::-1], holes, strict=True):
@@ -132,13 +131,6 @@ class Scanner:
             np.where(broken & (right.line == right_line), spacing, np.nan),
             np.where(broken & (left.line == left_line), -spacing, np.nan),
         ]
-
-    def _note_centred(self, time: Floats, centred: Mask) -> None:
-        for moment in time[centred].tolist():
-            if self.centred and 0 < moment - self.centred[-1][1] <= _SETTLE:
-                self.centred[-1] = (self.centred[-1][0], moment)
-            else:
-                self.centred.append((moment, moment))
 
     def _follow(
         self, side: Side, times: list[float], near: list[Boundary | None]

@@ -1,1 +1,0 @@
-"""Test 6.5: warnings set against ground truth."""

@@ -1,0 +1,85 @@
+"""What a result remarks on. A routine note would be there whatever the verdict."""
+
+from collections.abc import Iterator
+
+from ldws_common import r130
+from ldws_common.times import GPS_AHEAD_OF_UTC
+from track_validator.evidence import Evidence
+from track_validator.protocol import UN_R130
+from track_validator.result import ASSUMPTION_CODES
+from track_validator.rules.departure_test import DepartureTest
+from track_validator.rules.judgement import Judgement
+from track_validator.rules.warnings import Signals
+from track_validator.settings import ValidatorSettings
+from track_validator.site import Site
+
+_ROUGH = 0.025  # m
+_LEAP_AGREEMENT = 0.5  # s
+
+
+def notes(
+    evidence: Evidence, test: DepartureTest, judgement: Judgement, settings: ValidatorSettings
+) -> Iterator[str]:
+    truth, stated = evidence.truth, evidence.statements
+    yield from (*truth.site.survey.notes, *truth.notes, *evidence.cab.notes)
+    category = truth.site.rig.vehicle.category
+    if settings.protocol == UN_R130 and category not in r130.CATEGORIES:
+        yield f"R130 does not cover category {category}. EU 2021/646 does: give it as --protocol."
+    yield from (f"A mark was ignored: {why}." for why in stated.unreadable)
+    found = {doubt.code for doubt, _ in test.findings}
+    for code in sorted(stated.confirmed - found - {*ASSUMPTION_CODES}):
+        yield f"The tester confirmed the finding '{code}', which was not made."
+    if unused := Signals(evidence.cab).count_unused():
+        yield f"{unused} signals did not meet 5.4.1, and do not count as warnings."
+    if truth.host_clock.steps:
+        yield f"Steps of the host's clock against GNSS time: {truth.host_clock.steps}."
+    if abs((truth.host_clock.seconds or 0.0) + GPS_AHEAD_OF_UTC) < _LEAP_AGREEMENT:
+        yield (
+            "The fixes are 18 s ahead of the host, as GPS time is of UTC. Margins allow for "
+            "it; set clock.receiver_scale to gps to have the times in UTC."
+        )
+    for live in evidence.losses.live_failures:
+        if (ours := judgement.tests.get(live.paragraph)) and ours.verdict != "fail":
+            yield f"The live validator failed {live.paragraph}: {'; '.join(live.reasons)}."
+
+
+def routine_notes(
+    evidence: Evidence, test: DepartureTest, settings: ValidatorSettings
+) -> Iterator[str]:
+    cab, warnings = evidence.cab, test.warnings
+    yield from _of_the_site(evidence.truth.site, settings)
+    if not all(run.departure.readings.roll_measured for run in test.runs):
+        yield "Roll was not measured, which widens the uncertainty."
+    if further := len(warnings.earned) - sum(run.warning is not None for run in test.runs):
+        yield (
+            f"Further warnings on the way to a line or over it, as in a practice drift: {further}. "
+            "They count for no run, and are no false alarms."
+        )
+    recorded = Signals(cab).recorded
+    if len(recorded) == 1:
+        (means,) = recorded
+        yield f"Only the {means} means was observed, which does not show that 5.4.1 is met."
+    elif cab.source != "hmi" and any(
+        not each.means for each in (*warnings.earned, *warnings.false)
+    ):
+        source = "The warning log" if cab.logger else "The witness"
+        yield f"{source} does not show means that meet 5.4.1; the tester has to declare them."
+    if not cab.has_indicator:
+        yield "The vehicle's signals were not recorded, so the indicator was not checked."
+    if not cab.thresholds:
+        yield "The system did not report its threshold, so 6.3.3 was not checked."
+
+
+def _of_the_site(site: Site, settings: ValidatorSettings) -> Iterator[str]:
+    if not site.layout:
+        yield "The map does not name its Annex 3 layout (6.2.3.1)."
+    if (shift := site.check_point_shift) is not None:
+        yield f"The check point was found {shift:.3f} m from where it was surveyed."
+    elif site.survey.check_point or settings.check_point:
+        missing = "was not measured again" if site.survey.check_point else "is missing from the map"
+        yield f"The check point {missing}: a moved base station would not show."
+    if rough := [curve.name for curve in site.rig.track.curves if curve.doubt.max() > _ROUGH]:
+        yield (
+            f"Points of {', '.join(rough[:5])} do not lie on a smooth line with their neighbours, "
+            "which widens the uncertainty of runs beside them."
+        )
