@@ -38,9 +38,10 @@ FOUR = (Run(Side.LEFT, 0.3), Run(Side.LEFT, 0.6), Run(Side.RIGHT, 0.3), Run(Side
 @dataclass(frozen=True)
 class Mistakes:
     clock: float = 0.0  # s by which the logger is ahead
-    typed: dict = field(default_factory=dict)  # x, y or front_outer_width, as in the vehicle file
+    typed: dict = field(default_factory=dict)  # x, y, wheelbase or front_outer_width
     base: tuple[float, float] = (0.0, 0.0)  # m to the left and up
     outer_edge: bool = False  # surveyed, and called the centre
+    paint: float = 0.0  # m too wide, as typed for markings whose inner edges were surveyed
     heading: float = 0.0  # degrees
     roll: float = 0.0  # degrees
     roll_sign: int = 1
@@ -70,12 +71,12 @@ class Day:
     seed: int = 0
 
 
-def _lag(values, seconds):
+def lag(values, seconds):
     keep = np.exp(-STEP / seconds)
     return lfilter([1 - keep], [1, -keep], values - values[0]) + values[0]
 
 
-def _waves(random, at, rms, periods):
+def waves(random, at, rms, periods):
     chosen = random.uniform(*periods, 6)[:, None]
     return rms / np.sqrt(3) * np.sin(2 * np.pi * at / chosen + random.uniform(0, 7, (6, 1))).sum(0)
 
@@ -91,21 +92,22 @@ class Driven:
         self._warn()
         self.log, self.survey = self._receive(), self._survey()
 
+    @property
+    def typed_vehicle(self):
+        vehicle, typed = self.day.vehicle, dict(self.day.mistakes.typed)
+        axes = {axis: typed.pop(axis) for axis in "xy" if axis in typed}
+        typed["gnss_antenna"] = Position(**vehicle.gnss_antenna.model_dump() | axes)
+        if self.day.mistakes.imu_on_chassis:
+            typed["imu_on"] = None
+        return vehicle.model_copy(update=typed)
+
     def judged(self, **settings):
-        day = self.day
-        typed = dict(day.mistakes.typed)
-        width = typed.pop("front_outer_width", day.vehicle.front_outer_width)
-        antenna = Position(**day.vehicle.gnss_antenna.model_dump() | typed)
-        changes = {"front_outer_width": width, "gnss_antenna": antenna}
-        if day.mistakes.imu_on_chassis:
-            changes["imu_on"] = None
-        if day.taped:
+        if self.day.taped:
             error = self._random.normal(0, 0.004, 2)
             tape = [self._to_paint(sign)[0] for sign in (1, -1)] + error
             settings = {"tape": ["{:.3f}/{:.3f}".format(*tape)]} | settings
         evidence = (self.warnings, self.log)
-        vehicle = day.vehicle.model_copy(update=changes)
-        return judge(vehicle, self.survey, evidence, ValidatorSettings(**settings))
+        return judge(self.typed_vehicle, self.survey, evidence, ValidatorSettings(**settings))
 
     def _plan(self):
         """Where the driver means to be, how fast, and when each drift begins and ends."""
@@ -138,20 +140,22 @@ class Driven:
         day, (times, lefts, speeds) = self.day, self._plan()
         self.time = time = np.arange(0, times[-1], STEP)
         self.speed = np.interp(time, times, speeds) / 3.6
-        self.speed *= 1 + _waves(self._random, time, 0.004, (8, 20))
+        self.speed *= 1 + waves(self._random, time, 0.004, (8, 20))
         self._along = np.cumsum(self.speed) * STEP
-        weave = _waves(self._random, self._along / 18, day.weave, (4, 9))
-        left = _lag(_lag(np.interp(time, times, lefts), 0.3), 0.2) + weave + day.bias
+        weave = waves(self._random, self._along / 18, day.weave, (4, 9))
+        left = lag(lag(np.interp(time, times, lefts), 0.3), 0.2) + weave + day.bias
         slope = np.gradient(left, time) / np.maximum(self.speed, 0.1)
         self._place = day.road.plane(self._along, left)
         self._course = day.road.bearing + day.road.curvature * self._along + np.arctan(slope)
         self._yaw = self._course + np.radians(day.crab)
+        self._crossfall, self._base = day.road.crossfall, day.mistakes.base
+        self._mapped = (-60, self._along[-1] + 60)
 
     def _lean(self):
         day = self.day
-        sideways = _lag(np.gradient(self._course, self.time) * self.speed, 0.25)
+        sideways = lag(np.gradient(self._course, self.time) * self.speed, 0.25)
         moving = self.speed / self.speed.max()
-        rocking = moving * _waves(self._random, self.time, day.rocking, (0.7, 1.6))
+        rocking = moving * waves(self._random, self.time, day.rocking, (0.7, 1.6))
         self._chassis = np.radians(day.chassis_lean * sideways)
         self._cab = np.radians(day.cab_lean * sideways + rocking)
 
@@ -159,7 +163,7 @@ class Driven:
         return self._place + np.exp(1j * self._yaw) * (x - self.day.pivot + 1j * y)
 
     def _wander(self, sign, along):
-        return _waves(np.random.default_rng(self._paint[sign]), along, self.day.wander, (50, 200))
+        return waves(np.random.default_rng(self._paint[sign]), along, self.day.wander, (50, 200))
 
     def _to_paint(self, sign):
         vehicle, road = self.day.vehicle, self.day.road
@@ -187,22 +191,24 @@ class Driven:
     def _noisy(self, values, sigma):
         if sigma is None:
             return np.full(len(self.time), np.nan)
-        slow = _waves(self._random, self.time, 1, (20, 200))
+        slow = waves(self._random, self.time, 1, (20, 200))
         return values + sigma * (0.6 * slow + 0.8 * self._random.normal(size=len(self.time)))
 
     def _receive(self):
         day, road, receiver, wrong = self.day, self.day.road, self.day.receiver, self.day.mistakes
         x, y, z = (getattr(day.vehicle.gnss_antenna, axis) for axis in "xyz")
         sway = (
-            z * road.crossfall + (z - CHASSIS_CENTRE) * self._chassis + (z - CAB_CENTRE) * self._cab
+            z * self._crossfall
+            + (z - CHASSIS_CENTRE) * self._chassis
+            + (z - CAB_CENTRE) * self._cab
         )
         antenna = self._point(x, y - sway)
         velocity = np.gradient(antenna, self.time)
-        seen = antenna + 1j * np.exp(1j * road.bearing) * wrong.base[0]
+        seen = antenna + 1j * np.exp(1j * road.bearing) * self._base[0]
         seen = self._noisy(seen.real, receiver.sigma) + 1j * self._noisy(seen.imag, receiver.sigma)
         latitude, longitude = road.geodetic(seen)
         ground = road.height + road.left_of_centre(antenna) * np.tan(road.crossfall)
-        roll = road.crossfall + self._chassis + self._cab * (not wrong.imu_on_chassis)
+        roll = self._crossfall + self._chassis + self._cab * (not wrong.imu_on_chassis)
         yaw = road.true_angle(self._yaw + np.radians(wrong.heading), latitude, longitude)
         quality = np.full(len(self.time), FixQuality.RTK_FIXED, dtype=np.uint8)
         for run in wrong.floats:
@@ -214,7 +220,7 @@ class Driven:
             quality=quality,
             latitude=latitude,
             longitude=longitude,
-            height=self._noisy(ground + z + wrong.base[1], 2 * receiver.sigma),
+            height=self._noisy(ground + z + self._base[1], 2 * receiver.sigma),
             horizontal_sigma=ones * receiver.sigma,
             vertical_sigma=ones * 2 * receiver.sigma,
             speed=self._noisy(np.abs(velocity), 0.02),
@@ -232,12 +238,12 @@ class Driven:
 
     def _survey(self):
         road, wrong, lines = self.day.road, self.day.mistakes, []
-        along = np.arange(-60, self._along[-1] + 60 + wrong.spacing, wrong.spacing)
+        along = np.arange(self._mapped[0], self._mapped[1] + wrong.spacing, wrong.spacing)
         for sign in (1, -1):
-            left = sign * (road.lane + road.paint * (1 + wrong.outer_edge)) / 2
+            left = sign * (road.lane + road.paint * (1 + wrong.outer_edge) + wrong.paint) / 2
             aside = self._wander(sign, along) + self._random.normal(0, 0.005, len(along))
             error = road.plane(along, left + aside) - road.plane(along, left)
             line = road.line(left, along, error=error)
             height = line.height + self._random.normal(-wrong.geoid, 0.01, len(along))
-            lines.append(replace(line, height=height))
+            lines.append(replace(line, height=height, width=line.width + wrong.paint))
         return Survey(tuple(lines))

@@ -136,6 +136,12 @@ def random_day(random, late):
     return day, str(rig)
 
 
+def allowed(assumption):
+    """The error that the verdict's line allows."""
+    joint = assumption.joint_tolerance
+    return assumption.tolerance if joint is None else joint
+
+
 @dataclass(frozen=True)
 class Outcome:
     seed: int
@@ -167,7 +173,8 @@ class Outcome:
             + wrong.outer_edge * day.road.paint / 2
             + abs(np.radians(wrong.roll)) * antenna.z,
         }
-        return any(sizes[each.code] > each.tolerance for each in self.result.assumptions)
+        # These days have no delay, lost warning, indicator or failure, so those assumptions hold.
+        return any(sizes.get(each.code, 0.0) > allowed(each) for each in self.result.assumptions)
 
     def errors(self):
         """Of each run that counts: its margin's and its rate's, each with its uncertainty."""
