@@ -70,7 +70,9 @@ def departure_test(
     assumptions: list[Assumed] = []
     if with_assumptions and outcome.verdict != "incomplete":
         unknowns = Unknowns(evidence, settings, tapes, account.false)
-        assumptions = sorted(open_assumptions(runs, unknowns, site.limits), key=lambda a: a.code)
+        touches = [trial for trial in trials if not trial.listed]  # an error may make runs of them
+        found = open_assumptions([*runs, *touches], unknowns, site.limits)
+        assumptions = sorted(found, key=lambda each: each.code)
     clock = clock_basis(evidence, settings)
     checks = [*([clock] if clock else []), *tapes.checks, *delay_checks]
     adverse = unsettled(runs, site.limits)
@@ -121,7 +123,8 @@ def _record_doubts(
         shift = clock_shift(warnings, at_speed, cab.logger, outside=not placed)
     if shift:
         yield Doubt("clock_shift", shift, "always")
-    elif unplaced := account.unplaced:
+    is_explained = shift and "clock_shift" not in evidence.statements.confirmed
+    if (unplaced := account.unplaced) and not is_explained:
         times = {"first": unplaced[0].time, "last": unplaced[-1].time}
         reason = Reason("missing_fixes", count=len(unplaced), **times)
         yield Doubt("missing_fixes", reason, "a pass")

@@ -27,15 +27,15 @@ def verdict_of(trials: Sequence[Trial], limits: Limits) -> Outcome:
 
 def judge_series(trials: Sequence[Trial], limits: Limits) -> TestOutcome:
     verdict, spreads = verdict_of(trials, limits), list(_spreads(trials, limits))
-    standing = unsettled(trials, limits)
+    standing, reasons = unsettled(trials, limits), misses(trials, limits)
     if verdict == "fail":
         failed = [
             Reason("run_failed", number=number, side=trial.side.word, why=trial.reasons())
             for number, trial in enumerate(trials, 1)
             if trial.verdict == "fail"
         ]
-        return TestOutcome("fail", [*failed, *[why for why, is_clear in spreads if is_clear][:2]])
-    reasons = misses(trials, limits)
+        clear = [why for why, is_clear in spreads if is_clear]
+        return TestOutcome("fail", [*failed, *clear[:2], *reasons])
     if verdict == "pass":
         return TestOutcome("pass", reasons)
     done = {side: _rates_done(trials, side, limits) for side in SIDES}

@@ -101,7 +101,10 @@ class Trial:
 
     def moved(self, metres: float) -> "Trial":
         """As if it had had that much more margin."""
-        return replace(self, margin=self.margin + metres)
+        margin, reasons = self.margin + metres, self.invalid_reasons
+        if margin < 0 <= self.margin:  # then it went past the limit line after all
+            reasons = tuple(r for r in reasons if r.code not in ("turned_back", "not_across"))
+        return replace(self, margin=margin, invalid_reasons=reasons)
 
     def delayed(self, seconds: float) -> "Trial":
         """As if its warning had come that much later, which may take it out of the drift."""

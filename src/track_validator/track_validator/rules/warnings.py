@@ -45,7 +45,9 @@ class Signals:
         self._ends = np.array([_lasts_until(cue) for cue in self.cues])
 
     def warnings(self) -> list[ObservedWarning]:
-        return warnings_of(self.cues, self.recorded)
+        """Of the whole day. A lamp that has long been lit is no second means."""
+        cues = [_cut_short(cue) for cue in self.cues] if len(self.recorded) > 1 else self.cues
+        return warnings_of(cues, self.recorded)
 
     def count_unused(self) -> int:
         """Law 7: how many cues were never part of a warning."""
@@ -77,6 +79,11 @@ def trains(warnings: Iterable[ObservedWarning]) -> list[list[ObservedWarning]]:
         else:
             found.append([warning])
     return found
+
+
+def _cut_short(cue: ObservedWarning) -> ObservedWarning:
+    is_long = cue.means == ("optical",) and end_of(cue) - cue.time > criteria.LONGEST_WARNING
+    return replace(cue, end_time=cue.time + criteria.LONGEST_WARNING) if is_long else cue
 
 
 def _is_tell_tale(cue: ObservedWarning, cab: Cab) -> bool:

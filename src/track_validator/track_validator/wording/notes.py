@@ -29,6 +29,8 @@ def notes(
     found = {doubt.code for doubt, _ in test.findings}
     for code in sorted(stated.confirmed - found - {*ASSUMPTION_CODES}):
         yield f"The tester confirmed the finding '{code}', which was not made."
+    if test.warnings.unplaced and "missing_fixes" not in found:
+        yield f"Warnings outside the time of the fixes: {len(test.warnings.unplaced)}."
     if unused := Signals(evidence.cab).count_unused():
         yield f"{unused} signals did not meet 5.4.1, and do not count as warnings."
     if truth.host_clock.steps:
@@ -50,7 +52,7 @@ def routine_notes(
     yield from _of_the_site(evidence.truth.site, settings)
     if not all(run.departure.readings.roll_measured for run in test.runs):
         yield "Roll was not measured, which widens the uncertainty."
-    if further := len(warnings.earned) - sum(run.warning is not None for run in test.runs):
+    if (further := len(warnings.earned) - sum(bool(run.warning) for run in test.runs)) > 0:
         yield (
             f"Further warnings on the way to a line or over it, as in a practice drift: {further}. "
             "They count for no run, and are no false alarms."
