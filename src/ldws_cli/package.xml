@@ -37,6 +37,7 @@
   <test_depend>python3-psutil</test_depend>
   <test_depend>python3-pyproj</test_depend>
   <test_depend>python3-pytest</test_depend>
+  <test_depend>python3-scipy</test_depend>
   <test_depend>python3-transforms3d</test_depend>
   <test_depend>python3-yaml</test_depend>
   <test_depend>rclpy</test_depend>

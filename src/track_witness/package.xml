@@ -14,6 +14,7 @@
   <exec_depend>track_validator</exec_depend>
 
   <test_depend>python3-pytest</test_depend>
+  <test_depend>python3-scipy</test_depend>
   <test_depend>track_sim</test_depend>
 
   <export>

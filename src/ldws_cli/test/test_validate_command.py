@@ -1,6 +1,8 @@
+import csv
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 from typer.testing import CliRunner
 
@@ -41,6 +43,27 @@ def test_each_reference_case_gives_its_expected_runs(shared, tmp_path, name, sta
             assert abs(crossings[0] - crossings[1]) * rate <= 0.01
             assert run["margin"] == pytest.approx(true["margin"], abs=0.01)
             assert run["rate_of_departure"] == pytest.approx(rate, abs=0.03)
+
+
+@pytest.mark.parametrize("frame", [None, 40, 43, 47])
+def test_a_real_crossing_is_measured_within_its_uncertainty(shared, tmp_path, frame):
+    """Lidar gives the truth. The receiver is differential, and the car is too slow for a run."""
+    case = shared / "real/kitti-0013"
+    with (case / "truth.csv").open() as file:
+        seen = {int(row["frame"]): row for row in csv.DictReader(file) if row["line"]}
+    times = [utc_seconds(row["time"]) for row in seen.values()]
+    # From the tyre, 0.9 m right of the axle's middle, to 0.3 m beyond a line 0.12 m wide.
+    margins = [-float(row["line"]) - 0.9 + 0.06 + 0.3 for row in seen.values()]
+    log = tmp_path / "warnings.csv"
+    log.write_text("time,side\n" + (f"{seen[frame]['time']},right\n" if frame else ""))
+    done = validate(case, tmp_path, "--quality-codes=oxts", gnss=case / "ins.csv", warnings=log)
+    (run,) = json.loads((tmp_path / "result.json").read_text())["runs"]
+    assert (done.exit_code, run["side"], run["verdict"]) == (3, "right", "invalid")
+    at_crossing = np.interp(utc_seconds(run["limit_crossing_time"]), times, margins)
+    assert abs(at_crossing) < min(run["uncertainty"], 0.1)
+    if frame:
+        true = np.interp(utc_seconds(run["warning_time"]), times, margins)
+        assert abs(run["margin"] - true) < min(run["uncertainty"], 0.1)
 
 
 def test_the_dbc_that_says_what_a_warning_is_has_its_digest_in_the_result(tmp_path):

@@ -11,17 +11,23 @@ from ldws_common.signals import (
     HmiOutput,
     Lamp,
     MarkKind,
+    NextStep,
     ParagraphVerdict,
     RecorderState,
+    RunReasons,
     RunVerdict,
+    Side,
     State,
     SystemState,
     TrackState,
     VehicleState,
+    VerdictCodes,
     Verdicts,
 )
+from track_console.coach import Wanted
 from track_console.cockpit import Cockpit
 from track_console.entries import by_time, is_well_formed
+from track_console.guidance import Guidance
 from track_console.scene import Body, lane_lines
 from track_validator.limits import R130
 
@@ -55,6 +61,17 @@ def verdicts(verdict="incomplete", runs=(), **steps):
         for name, (outcome, step) in steps.items()
     )
     return Verdicts(0.0, verdict, tests, runs)
+
+
+def test_the_coach_follows_the_codes_whatever_the_words():
+    guidance = Guidance()
+    loop, run = RunVerdict(1.0, "left", "invalid"), RunVerdict(2.0, "left", "pass")
+    guidance.hear(verdicts(runs=(loop, run), t65=("incomplete", "Bitte nach rechts")))
+    assert guidance.wanted(18.0, 17.0) is None
+    step = NextStep("6.5", "drift", "right", 18.0, 0.25)
+    guidance.hear_codes(VerdictCodes(0.0, (step,), (RunReasons(apart=True), RunReasons())))
+    assert guidance.wanted(18.0, 17.0) == Wanted(Side.RIGHT, 0.25, 18.0)
+    assert [each["number"] for each in guidance.view()["runs"]] == [2]
 
 
 def test_the_driver_is_shown_which_sides_are_watched():

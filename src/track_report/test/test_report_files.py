@@ -134,6 +134,42 @@ def test_every_output_has_the_assumptions_the_findings_and_why_a_run_was_exclude
     assert [row["excluded"] for row in csv_rows(tmp_path)] == ["", "a cone in the lane"]
 
 
+def test_a_fails_condition_reads_forwards_and_belongs_to_the_test_that_failed(make):
+    words = {"condition": "the clock was right", "overturned_by": "an error in the clock"}
+    clock = Assumption(code="clock", tolerance=0.01, message="Holds.", remedy="Check.", **words)
+
+    def verdict_line(*failed):
+        tests = {"6.5": Paragraph(verdict="pass")} | dict.fromkeys(
+            failed, Paragraph(verdict="fail")
+        )
+        result = make.result(verdict="fail" if failed else "pass", tests=tests, assumptions=[clock])
+        return next(line for line in printed(result).splitlines() if "Verdict:" in line).strip()
+
+    assert verdict_line().startswith("Verdict: PASS, if the clock was right")
+    assert verdict_line("6.5").startswith("Verdict: FAIL. An error in the clock would change this.")
+    assert "clock" not in verdict_line("6.4") + verdict_line("6.4", "6.5")
+
+
+def test_the_terminal_says_each_thing_once_and_leaves_the_rest_to_the_report(make, tmp_path):
+    doubt = Finding(code="roll", blocks=True, message="The antenna leans left.")
+    runs = [make.run(verdict="invalid", reasons=["Too slow"], apart=True)]
+    runs += [make.run(verdict="invalid", reasons=["In doubt"])] * 2
+    result = make.result(
+        verdict="incomplete",
+        tests={"6.5": Paragraph(verdict="incomplete", reasons=[doubt.message])},
+        findings=[doubt],
+        runs=runs,
+        notes=["It matters.", "It is always so."],
+        routine_notes=["It is always so."],
+    )
+    text = " ".join(printed(result).split())
+    once = (doubt.message, "Runs 2, 3: In doubt.", "It matters.", "do not count: run 1.")
+    assert [text.count(said) for said in (*once, "always so", "Too slow")] == [1, 1, 1, 1, 0, 0]
+    write_all(result, tmp_path)
+    report = (tmp_path / "report.html").read_text("utf-8")
+    assert all(said in report for said in ("always so", "Too slow", "far below the test speed"))
+
+
 def test_junit_counts_failures_and_is_never_green_when_undecided(make, tmp_path):
     def counts(**changes):
         write_all(make.result(**changes), tmp_path)

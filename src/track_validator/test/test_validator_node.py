@@ -60,7 +60,8 @@ def probe(ros_domain, tmp_path):
 
 @pytest.mark.live
 def test_the_node_agrees_with_its_core_and_answers_the_last_mark(probe):
-    verdicts, states = [], []
+    verdicts, codes, states = [], [], []
+    probe.listen(topics.VERDICT_CODES, codes.append)
     probe.listen(topics.VERDICTS, verdicts.append)
     probe.listen(topics.TRACK_STATE, states.append)
     outlets = [probe.outlet(t) for t in (topics.GNSS_FIX, topics.HMI_OUTPUT, topics.MARKS)]
@@ -78,6 +79,10 @@ def test_the_node_agrees_with_its_core_and_answers_the_last_mark(probe):
         offline.add(fix)
         offline.add(output)
     probe.until(lambda: [run.verdict for run in verdicts[-1].runs] == ["pass"])
+    probe.until(lambda: codes and codes[-1].runs)
+    (step,) = (step for step in codes[-1].steps if step.paragraph == "6.5")
+    assert (step.code, step.side, step.rate_of_departure) == ("drift", "left", 0.25)
+    assert (step.speed * 3.6, codes[-1].runs[0].codes) == (pytest.approx(65), ())
     probe.until(lambda: any(state.on_map for state in states))
 
     finished = probe.now() + 1000

@@ -78,6 +78,7 @@ CHANCE_OF_EACH = _is(0.4, "", "The same for one run, on average", _STATISTICS)
 # Findings
 FIXES_MISSING = _is(5.0, "s", "A longer time without a fix, or without RTK, divides the day")
 SPAN_SLACK = _is(1.0, "s", "How far a warning or an exclusion may lie outside what it belongs to")
+START_UP = _is(10.0, "s", "A warning so soon after ignition is of no run", _ESTIMATE)
 BASE_MOVED = _is(0.04, "m", "Two RTK measurements of one spot agree better", _ESTIMATE)
 TAPE_AGREEMENT = _is(3.0, "sigma", "A tape and the rig have to agree within this", _STATISTICS)
 MARK_SLACK = _is(3.0, "s", "How long after the act a tester may mark it", _ESTIMATE)

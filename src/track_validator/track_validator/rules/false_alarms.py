@@ -55,8 +55,10 @@ def account_for(
 
 def _is_slow(evidence: Evidence, time: float) -> bool:
     """By the vehicle's own signals, so that no run can be missing there."""
-    motions = evidence.cab.motion.between(time, time + criteria.SPAN_SLACK)
-    return all(step.value in (Motion.STANDING, Motion.CREEPING, Motion.DRIVING) for step in motions)
+    cab, slow = evidence.cab, (Motion.STANDING, Motion.CREEPING, Motion.DRIVING)
+    if any(step.value is False for step in cab.ignition.between(time - criteria.START_UP, time)):
+        return True
+    return all(step.value in slow for step in cab.motion.between(time, time + criteria.SPAN_SLACK))
 
 
 def _crossings(trials: Sequence[Trial], side: Side, *, on_cab_clock: bool = False) -> list[Spell]:
