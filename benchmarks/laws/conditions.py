@@ -27,7 +27,10 @@ def check(seed, random):
     for each in day.result.assumptions:
         if each.code in sizes:
             sizes[each.code] = min(_JUST_INSIDE * allowed(each), _MOST[each.code])
-    if verdict == "incomplete" or not any(sizes.values()) or truth.why_wrong(day, verdict):
+    is_broken = any(truth.errors(day)[each.code] > allowed(each) for each in day.result.assumptions)
+    if verdict == "incomplete" or is_broken or not any(sizes.values()):
+        return report
+    if truth.why_wrong(day, verdict):
         return report
 
     # This very evidence could have come from a day with all those errors, the worst way round.

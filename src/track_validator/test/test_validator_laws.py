@@ -28,7 +28,7 @@ def test_worse_is_never_better():
 def test_a_check_closes_only_what_it_tests():
     checks = ("a tape", "a check point", "a sync event")
     doubts = ("and a finding", "on a day that must not pass")
-    assert_holds(3, 12, *(f"{check} {doubt}" for check in checks for doubt in doubts))
+    assert_holds(3, 24, *(f"{check} {doubt}" for check in checks for doubt in doubts))
 
 
 def test_the_printed_conditions_are_enough():

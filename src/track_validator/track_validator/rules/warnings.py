@@ -41,6 +41,8 @@ class Signals:
     def __init__(self, cab: Cab) -> None:
         self.recorded = {*cab.means, *means_of(cab.cues)}
         self.cues = _joined(cue for cue in cab.cues if not _is_tell_tale(cue, cab))
+        if len(self.recorded) > 1:
+            self.cues = [cue for cue in self.cues if not _was_lit_unseen(cue, cab)]
         self._starts = np.array([cue.time for cue in self.cues])
         self._ends = np.array([_lasts_until(cue) for cue in self.cues])
 
@@ -84,6 +86,12 @@ def trains(warnings: Iterable[ObservedWarning]) -> list[list[ObservedWarning]]:
 def _cut_short(cue: ObservedWarning) -> ObservedWarning:
     is_long = cue.means == ("optical",) and end_of(cue) - cue.time > criteria.LONGEST_WARNING
     return replace(cue, end_time=cue.time + criteria.LONGEST_WARNING) if is_long else cue
+
+
+def _was_lit_unseen(cue: ObservedWarning, cab: Cab) -> bool:
+    """A lamp that is on when its record begins may always be."""
+    before = (cue.time - criteria.LAMP_NOTICEABLE, cue.time)
+    return cue.means == ("optical",) and not all(each.covers(*before) for _, each in cab.records)
 
 
 def _is_tell_tale(cue: ObservedWarning, cab: Cab) -> bool:
