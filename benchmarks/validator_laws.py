@@ -16,6 +16,7 @@ import numpy as np
 
 from laws import accounting, checks, conditions, forms, misses, other_driving, truth, worse
 from laws.draw import drawn, without_faults
+from laws.measured_once import measure_each_stretch_once
 from laws.report import Report
 
 LAWS = dict(enumerate((misses, worse, checks, conditions, forms, other_driving, accounting), 1))
@@ -60,13 +61,15 @@ def show(seed):
 def main(days, first, laws, processes):
     exercised, breaches, good = {law: Counter() for law in laws}, Counter(), {}
     work, seeds = partial(_try_day, laws), range(first, first + days)
-    with multiprocessing.get_context("spawn").Pool(processes) as pool:
+    with multiprocessing.get_context("spawn").Pool(processes, measure_each_stretch_once) as pool:
         for seed, reports, passed in pool.imap(work, seeds):
             for law, report in reports.items():
                 exercised[law].update(report.exercised)
                 breaches[law] += len(report.breaches)
                 for breach in report.breaches:
                     print(f"seed {seed}, law {law}, {breach}", flush=True)
+            if sys.stderr.isatty() or (seed + 1) % 100 == 0:
+                print(f"seed {seed}", end="\r", file=sys.stderr, flush=True)
             if passed is not None:
                 good[seed] = passed
     for law in laws:

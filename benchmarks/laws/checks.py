@@ -4,7 +4,14 @@ from laws import truth
 from laws.draw import MISTAKES, drawn, either, pick
 from laws.report import Report
 
-_UNSEEN = ("restarted base", "paint's width", "wheelbase", "antenna's x", "clock that drifts")
+_UNSEEN = (
+    "restarted base",
+    "moved base",
+    "paint's width",
+    "wheelbase",
+    "antenna's x",
+    "clock that drifts",
+)
 
 
 def check(seed, random):

@@ -52,9 +52,9 @@ class Unknowns:
         evidence: Evidence,
         settings: ValidatorSettings,
         tapes: TapeCheck,
-        false_alarms: Sequence[ObservedWarning],
+        warnings: Sequence[ObservedWarning],
     ) -> None:
-        self._site, self._tapes, self._strays = evidence.truth.site, tapes, false_alarms
+        self._site, self._tapes, self._warnings = evidence.truth.site, tapes, warnings
         logger, span = evidence.cab.logger, evidence.truth.span
         self._checked_at = None
         if logger and logger.checked_at is not None and span:
@@ -86,9 +86,10 @@ class Unknowns:
         departure, clock = trial.departure, min(errors.get("clock", 0.0), self._most_drift(trial))
         if trial.warning is None:
             first, last = departure.approach - clock, (departure.crossed or departure.end) + clock
-            strays = (w for w in self._strays if fits(w, trial.side) and first <= w.time <= last)
+            # On a wrong clock, its warning may seem to be a false alarm, or that of another run.
+            near = (w for w in self._warnings if fits(w, trial.side) and first <= w.time <= last)
             unlogged = errors.get("coverage") and not trial.wrong_side
-            if unlogged or errors.get("indicator") or any(strays):
+            if unlogged or errors.get("indicator") or (clock and any(near)):
                 return True
         elif trial.clearly_late and trial.warning.time - clock < departure.approach:
             return True  # a lesser error would have had it in time

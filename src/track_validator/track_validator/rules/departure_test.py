@@ -69,7 +69,7 @@ def departure_test(
 
     assumptions: list[Assumed] = []
     if with_assumptions and outcome.verdict != "incomplete":
-        unknowns = Unknowns(evidence, settings, tapes, account.false)
+        unknowns = Unknowns(evidence, settings, tapes, account.all)
         touches = [trial for trial in trials if not trial.listed]  # an error may make runs of them
         found = open_assumptions([*runs, *touches], unknowns, site.limits)
         assumptions = sorted(found, key=lambda each: each.code)
@@ -115,12 +115,11 @@ def _record_doubts(
     """Whether the record of the warnings and the fixes belong together, and are whole."""
     cab, shift = evidence.cab, None
     at_speed = [run for run in runs if not run.apart]
-    placed = [*account.earned, *account.false]
     if cab.source == "witness" and at_speed and not cab.cues:
         yield Doubt("witness", Reason("witness_saw_nothing"), "always")
-    if cab.logger and (placed or account.unplaced):
-        warnings = sorted([*placed, *account.unplaced], key=lambda warning: warning.time)
-        shift = clock_shift(warnings, at_speed, cab.logger, outside=not placed)
+    if cab.logger and account.all:
+        outside = not (account.earned or account.false)
+        shift = clock_shift(account.all, at_speed, cab.logger, outside=outside)
     if shift:
         yield Doubt("clock_shift", shift, "always")
     is_explained = shift and "clock_shift" not in evidence.statements.confirmed

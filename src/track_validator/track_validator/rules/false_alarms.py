@@ -23,6 +23,10 @@ class Account:
     false: list[ObservedWarning] = field(default_factory=list)
     unplaced: list[ObservedWarning] = field(default_factory=list)  # there are no fixes for them
 
+    @property
+    def all(self) -> list[ObservedWarning]:
+        return sorted([*self.earned, *self.false, *self.unplaced], key=lambda each: each.time)
+
 
 def account_for(
     warnings: Sequence[ObservedWarning], trials: Sequence[Trial], evidence: Evidence
