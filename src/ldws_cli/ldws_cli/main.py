@@ -24,7 +24,7 @@ COMMANDS = (
     "compare", "replay", "record",
 )  # fmt: skip
 _INTERRUPTED = 128 + signal.SIGINT
-_JUDGING = ("analyse", "validate")  # in which every flag is evidence
+_JUDGING = ("analyse", "validate")  # in which every file is evidence
 
 
 class _Command(TyperCommand):
@@ -37,17 +37,18 @@ class _Command(TyperCommand):
         return parameters
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        self._refuse_second_values(ctx, args)
+        if self.name in _JUDGING:
+            self._refuse_second_files(ctx, args)
         return super().parse_args(ctx, args)
 
-    def _refuse_second_values(self, ctx: Any, args: list[str]) -> None:
+    def _refuse_second_files(self, ctx: Any, args: list[str]) -> None:
         """Typer keeps the last of a repeated flag, and would drop a file without a word."""
         parser, flags = self.make_parser(ctx), {}
         kinds = getattr(self.callback, "__annotations__", {})
         for option in self.get_params(ctx):
             takes_one = not (getattr(option, "is_flag", True) or option.multiple)
-            is_file = _holds_a_path(kinds.get(option.name)) or option.name in ("dbc", "projector")
-            if takes_one and option.name != "out" and (is_file or self.name in _JUDGING):
+            is_file = _holds_a_path(kinds.get(option.name)) or option.name == "dbc"
+            if takes_one and is_file and option.name != "out":
                 counting = copy.copy(option)
                 counting.multiple = True
                 counting.add_to_parser(parser, ctx)

@@ -74,12 +74,10 @@ def test_one_start_does_not_place_two_recordings(tmp_path):
     [
         ["validate", *SITE, *WHOLE, "--map=b"],
         ["validate", *SITE, *WHOLE, "--dbc=a", "--dbc", "b"],
-        ["validate", *SITE, *WHOLE, "--start=a", "--start=b"],
         ["analyse", "bag", "--vehicle=a", "--vehicle=b"],
-        ["detect", "video", "--vehicle=a", "--vehicle=b"],
     ],
 )
-def test_a_second_value_is_never_dropped(ldws, command):
+def test_a_second_file_is_never_dropped(ldws, command):
     with pytest.raises(InputError, match=r"^--\w+: It takes one value.* and b"):
         ldws(*command)
 

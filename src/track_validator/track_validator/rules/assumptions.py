@@ -24,6 +24,7 @@ from track_validator.settings import ValidatorSettings
 from track_validator.statements import dated
 
 Errors = Mapping[AssumptionCode, float]
+_WORST = math.inf  # stands for as much as the evidence allows, which may differ from run to run
 
 
 @dataclass(frozen=True)
@@ -76,14 +77,15 @@ class Unknowns:
 
     def with_errors(self, trial: Trial, errors: Errors, sign: int) -> Trial:
         """With each error toward more margin or, for a sign of -1, toward less."""
-        later = -sign * min(errors.get("clock", 0.0), self._most_drift(trial))
-        later += errors.get("delay", 0.0) if sign < 0 else 0.0
-        lateral = min(errors.get("lateral", 0.0), self._most_misplaced(trial, sign))
+        later = -sign * self._clock_error(trial, errors)
+        later += min(errors.get("delay", 0.0), criteria.LONGEST_ERROR) if sign < 0 else 0.0
+        if (lateral := errors.get("lateral", 0.0)) == _WORST:
+            lateral = min(self._most_misplaced(trial, sign), criteria.FARTHEST_ERROR)
         return trial.delayed(later).moved(sign * lateral)
 
     def may_not_have_failed(self, trial: Trial, errors: Errors, sign: int) -> bool:
         """Of a run that failed: whether errors up to these could have made it seem so."""
-        departure, clock = trial.departure, min(errors.get("clock", 0.0), self._most_drift(trial))
+        departure, clock = trial.departure, self._clock_error(trial, errors)
         if trial.warning is None:
             first, last = departure.approach - clock, (departure.crossed or departure.end) + clock
             # On a wrong clock, its warning may seem to be a false alarm, or that of another run.
@@ -96,10 +98,9 @@ class Unknowns:
         erred = self.with_errors(trial, errors, sign)
         return erred.verdict != "fail" or erred.clearly_late != trial.clearly_late
 
-    def greatest(self, code: AssumptionCode, trials: Sequence[Trial]) -> float:
-        if code == "lateral":
-            return max(self._most_misplaced(trial, sign) for trial in trials for sign in (-1, 1))
-        return max(map(self._most_drift, trials)) if code == "clock" else math.inf
+    def _clock_error(self, trial: Trial, errors: Errors) -> float:
+        error = errors.get("clock", 0.0)
+        return min(self._most_drift(trial), criteria.LONGEST_ERROR) if error == _WORST else error
 
     def _most_drift(self, trial: Trial) -> float:
         if not self._checked_at:
@@ -134,37 +135,29 @@ def open_assumptions(
     def holds(errors: Errors) -> bool:
         return all(verdict_of(erring(errors, sign), limits) == verdict for sign in (-1, 1))
 
-    worst: dict[AssumptionCode, float] = {
-        code: criteria.FARTHEST_ERROR if code == "lateral" else criteria.LONGEST_ERROR
-        for code in unknowns.bases
-    }
-    harmless: dict[AssumptionCode, float] = {}
-    for code, error in worst.items():
-        if holds({**harmless, code: error}):
-            harmless[code] = error
-    quantities = [code for code in worst if code not in ("coverage", "indicator")]
-
     def tolerance_of(code: AssumptionCode) -> float:
-        return _most(lambda error: holds({code: error}), worst[code])
+        if code in ("coverage", "indicator"):  # they are no quantities
+            return 0.0
+        limit = criteria.FARTHEST_ERROR if code == "lateral" else criteria.LONGEST_ERROR
+        return _most(lambda error: holds({code: error}), limit)
 
-    def share(tolerances: Errors, unlisted: Errors) -> float:
-        return _most(
-            lambda s: holds({**unlisted, **{c: s * t for c, t in tolerances.items()}}), 1.0
-        )
+    def share(listed: Errors) -> float:
+        """Of its tolerance, that each may have while all that are not listed are at their worst."""
+        unlisted = {code: _WORST for code in unknowns.bases if code not in listed}
+        return _most(lambda s: holds({**unlisted, **{c: s * t for c, t in listed.items()}}), 1.0)
 
-    tolerances: dict[AssumptionCode, float]
-    tolerances = {code: tolerance_of(code) for code in quantities if code not in harmless}
-    joint = share(tolerances, harmless)
+    harmless: dict[AssumptionCode, float] = {}
+    for code in unknowns.bases:
+        if holds({**harmless, code: _WORST}):
+            harmless[code] = _WORST
+    listed = {code: tolerance_of(code) for code in unknowns.bases if code not in harmless}
+    joint = share(listed)
     # An error that is harmless alone is listed after all if it leaves the others hardly any room.
-    for code in list(harmless):
-        others = {other: error for other, error in harmless.items() if other != code}
-        if joint < criteria.LEAST_JOINT_SHARE and share(tolerances, others) > joint:
-            harmless = others
-            if code in quantities:
-                tolerances[code] = min(unknowns.greatest(code, trials), worst[code])
-            joint = share(tolerances, harmless)
-    for code in worst.keys() - harmless:
-        alone = tolerances.get(code, 0.0)
+    for code in harmless if joint < criteria.LEAST_JOINT_SHARE else ():
+        more = {**listed, code: tolerance_of(code)}
+        if joint < criteria.LEAST_JOINT_SHARE and (wider := share(more)) > joint:
+            listed, joint = more, wider
+    for code, alone in listed.items():
         yield Assumed(code, unknowns.bases[code], rounded_down(alone), rounded_down(joint * alone))
 
 
