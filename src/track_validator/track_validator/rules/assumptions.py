@@ -126,14 +126,19 @@ def open_assumptions(
     """For a pass or a fail. One that cannot overturn it, however wrong it is, is not open."""
     verdict = verdict_of(trials, limits)
 
-    def erring(errors: Errors, sign: int) -> list[Trial]:
-        if verdict == "pass":
-            return [unknowns.with_errors(trial, errors, sign) for trial in trials]
-        doubtful = partial(unknowns.may_not_have_failed, errors=errors, sign=sign)
-        return [trial for trial in trials if not (trial.verdict == "fail" and doubtful(trial))]
+    def holds_toward(sign: int, errors: Errors) -> bool:
+        if verdict == "fail":
+            doubtful = partial(unknowns.may_not_have_failed, errors=errors, sign=sign)
+            rest = [trial for trial in trials if not (trial.verdict == "fail" and doubtful(trial))]
+            return verdict_of(rest, limits) == "fail"
+        erred = [unknowns.with_errors(trial, errors, sign) for trial in trials]
+        # A miss that nobody knew of may have been a failure, whatever was driven after it.
+        pairs = zip(trials, erred, strict=True)
+        new_miss = any(now.missed and not (was.missed or was.excluded) for was, now in pairs)
+        return not new_miss and verdict_of(erred, limits) == "pass"
 
     def holds(errors: Errors) -> bool:
-        return all(verdict_of(erring(errors, sign), limits) == verdict for sign in (-1, 1))
+        return holds_toward(-1, errors) and holds_toward(1, errors)
 
     def tolerance_of(code: AssumptionCode) -> float:
         if code in ("coverage", "indicator"):  # they are no quantities
