@@ -82,7 +82,10 @@ def waves(random, at, rms, periods):
 
 
 class Driven:
-    """A day, driven. `margins` and `rates` are the truth at each run's warning."""
+    """A day, driven. `margins` and `rates` are the truth at each run's warning.
+
+    Without a warning in time, the rate is that at the marking.
+    """
 
     def __init__(self, day):
         self.day, self._random = day, np.random.default_rng(day.seed)
@@ -181,7 +184,9 @@ class Driven:
             time = np.interp(run.margin or 0, margin[[row, row - 1]], self.time[[row, row - 1]])
             warned = run.margin is not None and due.any()
             self.margins.append(run.margin if warned else None)
-            self.rates.append(-np.interp(time, self.time, np.gradient(margin, self.time)))
+            half_way = np.argmax((self.time > began) & (margin < 0.3 + day.road.paint / 2))
+            at = time if warned and run.margin >= 0 else self.time[half_way]
+            self.rates.append(-np.interp(at, self.time, np.gradient(margin, self.time)))
             warnings += [ObservedWarning(START + time + day.mistakes.clock, run.side)] * int(warned)
         if period := day.mistakes.timer:
             beeps = np.arange(self._random.uniform(0, period), self.time[-1], period)

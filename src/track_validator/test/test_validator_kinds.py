@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 
 from ldws_common.signals import MarkKind, ProcedureMark, Side, VehicleState
+from ldws_common.times import utc_text
 from track_day import FOUR, Day, Driven, Mistakes, Run
 from track_formats.evidence import ObservedWarning, Survey
 from track_validator.evidence import Losses
+from track_validator.rules.warnings import warnings_of
 from track_validator.settings import ValidatorSettings
 from track_validator.validator import judge
 from validator_truth import START, Road, select
@@ -147,8 +149,10 @@ def test_a_logged_request_assumes_a_delay_and_the_conditions_hold_together():
 def test_a_fail_for_silence_says_what_the_log_cannot_show():
     driven = drive(Run(LEFT, 0.4, None))
     assert {"coverage", "indicator"} <= assumed(driven.judged()).keys()
-    assert list(assumed(driven.judged(confirm=["coverage", "indicator"]))) == ["lateral"]
-    sampled = logged(driven, span=(START - 1, START + 999), indicator=())
+    left = assumed(driven.judged(confirm=["coverage", "indicator"]))
+    # A clock that is out by the time between two runs would give it the other's warning.
+    assert (list(left), left["clock"].tolerance > 20) == (["clock", "lateral"], True)
+    sampled = logged(driven, span=(START - 1, START + 999), indicator=(), clock_basis="One clock")
     assert list(assumed(sampled.judged())) == ["lateral"]
 
 
@@ -191,3 +195,36 @@ def test_lost_data_bar_a_pass_and_statements_that_were_not_used_are_listed():
     result = judged_with(driven, ProcedureMark(START, MarkKind.TAPE, "wide"), confirm=["roll"])
     bearing = [note for note in result.notes if note not in result.routine_notes]
     assert ["'wide'" in bearing[0], "'roll'" in bearing[1], len(bearing)] == [True, True, 2]
+
+
+def test_a_warning_while_moving_away_from_the_marking_does_not_count_for_the_next_drift():
+    runs = (Run(LEFT, 0.5, None, depth=-1.05, hold=4), Run(LEFT, 0.5, None, start=-0.3, hold=5))
+    driven = drive(*runs, weave=0.005)
+    moving_away = ObservedWarning(START + driven.spans[5][0] - 5.2, LEFT)
+    result = logged(driven, warnings=(*driven.warnings.warnings, moving_away)).judged()
+    assert (result.verdict, result.runs[4].warning_time) == ("incomplete", None)
+    assert len(result.false_alarms) == 1
+
+
+def test_a_listed_means_is_part_of_one_warning_only():
+    def rows(*times):
+        means = ("acoustic", "haptic") * 2
+        return [ObservedWarning(t, means=(one,)) for t, one in zip(times, means, strict=True)]
+
+    assert [each.time for each in warnings_of(rows(0.0, 0.7, 3.0, 3.7))] == [0.7, 3.7]
+
+
+def test_a_warning_on_the_way_back_is_late_and_no_false_alarm():
+    driven = drive(Run(LEFT, 0.4, None, depth=-0.2))
+    belated = ObservedWarning(START + driven.spans[4][1] + 0.6, LEFT)
+    result = logged(driven, warnings=(*driven.warnings.warnings, belated)).judged()
+    assert (result.runs[4].warning_time, result.false_alarms) == (None, [])
+    assert any(utc_text(belated.time)[11:19] in note for note in result.notes)
+
+
+def test_a_miss_in_a_part_of_the_day_fails_if_the_logger_was_running():
+    driven = Driven(Day((Run(LEFT, 0.4, None),)))
+    logged(driven, warnings=(ObservedWarning(START - 400, LEFT),))
+    assert driven.judged().tests["6.5"].reason_codes[0] == "clocks_apart"
+    result = logged(driven, span=(START - 999, START + 999)).judged()
+    assert (result.verdict, "clock" in assumed(result)) == ("fail", True)

@@ -3,6 +3,8 @@
 `python benchmarks/validator_laws.py --show SEED` prints the day behind a breach.
 """
 
+import pytest
+
 import validator_laws
 
 
@@ -50,6 +52,12 @@ def test_all_evidence_is_accounted_for():
     warnings = ("a warning outside the fixes", "a warning that is not listed")
     statements = ("a tape", "an exclusion", "a confirmation")
     assert_holds(7, 8, *warnings, *statements, "a file's note", "evidence of an unknown type")
+
+
+@pytest.mark.parametrize(("law", "seed"), [(5, 888), (6, 591)], ids=["timer", "slow run-up"])
+def test_rare_days(law, seed):
+    report = validator_laws.check(law, seed)
+    assert (report.breaches, bool(report.exercised)) == ([], True)
 
 
 def test_a_good_day_is_not_refused():

@@ -70,6 +70,7 @@ SAME_SPEED = _is(2.0, "km/h", "How closely a repeat has to keep to a speed outsi
 HEADING_GAIN = _is(0.15, "m", "The vehicle heads for a line if it gains this in `heading_time`")
 HEADING_TIME = _is(1.5, "s", "Which makes the least rate of departure", "6.5.1")
 HEADING_OFFSET = _is(0.1, "m", "And if that takes it so far off centre")
+WAY_BACK = _is(4.0, "s", "A warning so soon after an unwarned crossing is late, not false")
 NEAR_A_LINE = _is(0.2, "m", "Nor is a warning false with the tyre so near the marking")
 FEWEST_FALSE_ALARMS = _is(2, "warnings", "Fewer in steady driving show no habit", _STATISTICS)
 CHANCE_OF_ALL = _is(0.002, "", "That false alarms alone met every run, at the most", _STATISTICS)

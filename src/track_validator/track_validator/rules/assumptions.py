@@ -87,7 +87,8 @@ class Unknowns:
         """Of a run that failed: whether errors up to these could have made it seem so."""
         departure, clock = trial.departure, self._clock_error(trial, errors)
         if trial.warning is None:
-            first, last = departure.approach - clock, (departure.crossed or departure.end) + clock
+            reach = self._most_drift(trial) if errors.get("clock") == _WORST else clock
+            first, last = departure.approach - reach, (departure.crossed or departure.end) + reach
             # On a wrong clock, its warning may seem to be a false alarm, or that of another run.
             near = (w for w in self._warnings if fits(w, trial.side) and first <= w.time <= last)
             unlogged = errors.get("coverage") and not trial.wrong_side

@@ -119,7 +119,8 @@ def _record_doubts(
         yield Doubt("witness", Reason("witness_saw_nothing"), "always")
     if cab.logger and account.all:
         outside = not (account.earned or account.false)
-        shift = clock_shift(account.all, at_speed, cab.logger, outside=outside)
+        watched = not cab.logger.is_list and any(run.warning_required for run in runs)
+        shift = clock_shift(account.all, at_speed, cab.logger, outside=outside, watched=watched)
     if shift:
         yield Doubt("clock_shift", shift, "always")
     is_explained = shift and "clock_shift" not in evidence.statements.confirmed

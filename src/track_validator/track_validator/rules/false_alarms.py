@@ -67,9 +67,10 @@ def _is_slow(evidence: Evidence, time: float) -> bool:
 
 def _crossings(trials: Sequence[Trial], side: Side, *, on_cab_clock: bool = False) -> list[Spell]:
     return [
-        (trial.departure.approach + ahead, trial.departure.end + ahead)
+        (trial.departure.approach + ahead, trial.departure.end + belated + ahead)
         for trial in trials
         for ahead in [trial.ahead if on_cab_clock else 0.0]
+        for belated in [0.0 if trial.warning else criteria.WAY_BACK]
         if trial.side is side
     ]
 

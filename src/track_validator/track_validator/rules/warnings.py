@@ -121,14 +121,18 @@ def _pulses(cues: Sequence[ObservedWarning], several: bool) -> Iterator[Observed
         starting[cue.time].append(cue)
     changes = sorted({*starting, *(end_of(cue) for cue in cues)})
     on: list[ObservedWarning] = []
+    last_listed = -math.inf
     for time, until in zip(changes, [*changes[1:], math.inf], strict=False):
         new = starting.get(time, [])
         on = [cue for cue in on if _lasts_until(cue) > time] + new
+        if time - last_listed >= criteria.WARNING_PAUSE:  # a row is a means of one warning only
+            on = [cue for cue in on if cue.end_time is not None or cue.time > last_listed]
         listed = [cue for cue in new if cue.end_time is None]
         sigma = max((cue.time_sigma for cue in new), default=0.0)
         for row in listed:
             together = [cue for cue in on if fits(cue, row.side)]
             if not row.means or _is_warning(together, several):
+                last_listed = time
                 yield ObservedWarning(time, row.side, means_of(together), sigma)
         lasting = [cue for cue in on if cue.end_time is not None]
         if _is_warning(lasting, several):

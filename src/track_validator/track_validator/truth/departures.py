@@ -140,6 +140,9 @@ def find_departures(fixes: Fixes, rig: Rig, side: Side, boundary: Boundary) -> l
         start, seen_from = after + drift.first, _unbroken_from(np.isfinite(rate), touch)
         approach = float(time[after + drift.approach])
         first = max(seen_from, int(np.searchsorted(time, approach - _LEAD_IN)))
+        # A cab rocks less in a slow run-up, which must not change what is measured (law 6).
+        slow = path.speed[:first] < criteria.APART_BELOW * path.speed[touch]
+        at_speed = slice(max(seen_from, _unbroken_from(~slow, first)), stop)
         departures.append(
             Departure(
                 side=side,
@@ -155,7 +158,7 @@ def find_departures(fixes: Fixes, rig: Rig, side: Side, boundary: Boundary) -> l
                 from_centre=drift.from_centre,
                 steady=drift.steady,
                 stalled=drift.stalled,
-                sway=_sway(time[seen_from:stop], distance[seen_from:stop]),
+                sway=_sway(time[at_speed], distance[at_speed]),
                 readings=_readings(path, side.sign * drift.resting),
                 smoother=path.smoother,
                 first_sample=first,

@@ -44,6 +44,8 @@ def drift_before(
         off_centre = ~near & (time > time[holds[-1]])
         stalls = time[_held(time, distance, off_centre, criteria.STALL_TIME, criteria.STALL_RATE)]
         first = _eased(time, rate, holds[-1])
+        if aside[approach] < aside[first] - criteria.LEAST_PROGRESS:
+            first = max(first, approach)  # moving away from the marking was no part of the drift
         return Drift(min(approach, first), first, True, True, stalls.min(initial=np.inf), resting)
     steady = _is_steady(time[entered:], distance[entered:])
     return Drift(approach, approach, False, steady, np.inf, resting)

@@ -3,17 +3,19 @@
 from collections.abc import Iterator
 
 from ldws_common import r130
-from ldws_common.times import GPS_AHEAD_OF_UTC
+from ldws_common.times import GPS_AHEAD_OF_UTC, utc_text
 from track_validator.evidence import Evidence
 from track_validator.protocol import UN_R130
 from track_validator.result import ASSUMPTION_CODES
 from track_validator.rules.departure_test import DepartureTest
 from track_validator.rules.judgement import Judgement
-from track_validator.rules.warnings import Signals
+from track_validator.rules.warnings import Signals, end_of
 from track_validator.settings import ValidatorSettings
 from track_validator.site import Site
+from track_validator.spells import spell_at, united
 
 _ROUGH = 0.025  # m
+_SAME_ONSET = 0.5  # s
 _LEAP_AGREEMENT = 0.5  # s
 
 
@@ -52,9 +54,11 @@ def routine_notes(
     yield from _of_the_site(evidence.truth.site, settings)
     if not all(run.departure.readings.roll_measured for run in test.runs):
         yield "Roll was not measured, which widens the uncertainty."
-    if (further := len(warnings.earned) - sum(bool(run.warning) for run in test.runs)) > 0:
+    counted = united((run.warning.time, end_of(run.warning)) for run in test.runs if run.warning)
+    if further := [w for w in warnings.earned if not spell_at(counted, w.time, _SAME_ONSET)]:
         yield (
-            f"Further warnings on the way to a line or over it, as in a practice drift: {further}. "
+            "Further warnings came on the way to a line or over it, as in a practice drift, at "
+            f"{', '.join(utc_text(w.time)[11:19] for w in further)} UTC. "
             "They count for no run, and are no false alarms."
         )
     recorded = Signals(cab).recorded

@@ -21,7 +21,12 @@ from track_validator.smoothing import median_of
 
 
 def clock_shift(
-    warnings: Sequence[ObservedWarning], runs: Sequence[Trial], logger: Logger, *, outside: bool
+    warnings: Sequence[ObservedWarning],
+    runs: Sequence[Trial],
+    logger: Logger,
+    *,
+    outside: bool,
+    watched: bool,
 ) -> Reason | None:
     """Two logs have no clock in common, but a mistaken one shows: it moves every warning alike.
 
@@ -38,7 +43,10 @@ def clock_shift(
         guesses = [w.time - t.departure.reached for w in heads[:tried] for t in runs[:tried]]
         guess = max(sorted(guesses, key=abs), key=tight.count)
         by_known, by_guess = whole.count(known), tight.count(guess)
-        if by_known >= max(needed, by_guess) and by_known > criteria.SHIFT_EXPLAINS * possible:
+        explains = (
+            by_known >= max(needed, by_guess) and by_known > criteria.SHIFT_EXPLAINS * possible
+        )
+        if explains and (outside or whole.is_best(known)):
             code = "shift_by_leap" if abs(known) == GPS_AHEAD_OF_UTC else "shift_by_zone"
             return Reason(code, seconds=known, offset=known + logger.ahead)
         sides_wrong = sum(run.wrong_side for run in runs) > criteria.SHIFT_EXPLAINS * len(runs)
@@ -46,7 +54,8 @@ def clock_shift(
         # On a clock that is known, warnings that all come seconds late are the system's.
         if by_guess >= enough and not sides_wrong and (outside or not logger.clock_basis):
             return Reason("shift_unknown", seconds=guess)
-    return Reason("clocks_apart") if outside else None
+    # A record that was running during the runs may just lack their warnings.
+    return Reason("clocks_apart") if outside and not watched else None
 
 
 class _Fit:
@@ -65,6 +74,11 @@ class _Fit:
     def count(self, ahead: float) -> int:
         edges = (np.searchsorted(onsets, windows + ahead) for onsets, windows in self._sides)
         return sum(int(np.count_nonzero(np.diff(pairs))) for pairs in edges)
+
+    def is_best(self, ahead: float) -> bool:
+        """Where warnings are many, shifts that have no cause fit just as well."""
+        others = np.arange(criteria.SWING_TIME, GPS_AHEAD_OF_UTC, criteria.CLOCK_STEP)
+        return self.count(ahead) > max(self.count(ahead + by) for by in (*others, *-others))
 
 
 def stamp_doubts(runs: Sequence[Trial]) -> Iterator[Doubt]:
