@@ -1,9 +1,12 @@
 """Law 1: no miss disappears."""
 
+from dataclasses import replace
+
 from laws import truth
 from laws.day import Mistakes, exclusion_reason
 from laws.draw import drawn, pick
 from laws.report import Report
+from laws.route import Pass
 
 
 def check(seed, random):
@@ -16,6 +19,8 @@ def check(seed, random):
         day = _with_a_miss(day, random)
     if _misses(day) and random.random() < 0.2:
         day = day.but(excluded=(pick(random, _misses(day)).number,))
+    elif _misses(day) and random.random() < 0.25:
+        day = _repeated(day, _misses(day)[0], pick(random, (1, 2, 3, 3, 3)))
     crossings = truth.crossings(day)
     for miss in _misses(day):
         runs = day.runs_in(miss.course)
@@ -51,6 +56,13 @@ def _with_a_miss(day, random):
     chosen = pick(random, [each for each in required if not each.surely_valid] or required)
     late = chosen.course.first(chosen.course.margin < -chosen.clear - random.uniform(0.01, 0.2))
     return day.but(onsets={chosen.number: pick(random, (None, late))})
+
+
+def _repeated(day, miss, times):
+    """With one more pass, in which the driver does properly what was missed."""
+    again = replace(miss.course.drift, start=0.0, hold=4.0, warned=True, margin=None)
+    passes = (*day.route.passes, Pass((again,) * times))
+    return day.but(route=replace(day.route, passes=passes))
 
 
 def _is_mentioned(day, miss):
