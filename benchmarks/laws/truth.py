@@ -175,7 +175,7 @@ def _against_a_pass(day, found):
     if has_warnings_outside(day):
         yield "a part of the day is missing"
     for each in found:
-        if each.surely_valid and each.most < -DEAD_BAND:
+        if each.surely_valid and each.most < -DEAD_BAND - _undecidable(day, each, found):
             yield f"{each} is a valid run that failed"
         if each.is_clear_miss and not possibly_settled(each, found):
             yield f"{each} is a miss that stands"
@@ -183,6 +183,13 @@ def _against_a_pass(day, found):
         rates = [c.rates for c in found if c.side == side and c.possibly_valid]
         if len(rates) < 2 or np.ptp(rates) < 0.05:
             yield f"there are not two rates to the {side.word}"
+
+
+def _undecidable(day, crossing, found):
+    """A run that is late within its uncertainty is inconclusive, and one repeat settles it."""
+    repeated = any(each.possibly_repeats(crossing) for each in found)
+    sizes = [run.uncertainty for run in day.runs_in(crossing.course) if repeated]
+    return min([*sizes, crossing.clear]) if sizes else 0.0
 
 
 def is_good(day):

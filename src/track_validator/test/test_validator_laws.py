@@ -54,7 +54,9 @@ def test_all_evidence_is_accounted_for():
     assert_holds(7, 8, *warnings, *statements, "a file's note", "evidence of an unknown type")
 
 
-@pytest.mark.parametrize(("law", "seed"), [(5, 888), (6, 591)], ids=["timer", "slow run-up"])
+@pytest.mark.parametrize(
+    ("law", "seed"), [(5, 888), (6, 591), (6, 1461)], ids=["timer", "slow rocking", "slow riding"]
+)
 def test_rare_days(law, seed):
     report = validator_laws.check(law, seed)
     assert (report.breaches, bool(report.exercised)) == ([], True)

@@ -136,13 +136,15 @@ def find_departures(fixes: Fixes, rig: Rig, side: Side, boundary: Boundary) -> l
         if not from_the_lane and (len(beyond) == 0 or beyond[0] == 0):
             continue  # coming back from outside the lane
         rows = slice(after, touch)
-        drift = drift_before(time[rows], distance[rows], centred[rows], rate[rows], rig.limits)
+        # Law 6: how the vehicle rode and rocked in a slow run-up says nothing of a run.
+        at_speed = path.speed >= criteria.APART_BELOW * path.speed[touch]
+        drift = drift_before(
+            time[rows], distance[rows], centred[rows], rate[rows], at_speed[rows], rig.limits
+        )
         start, seen_from = after + drift.first, _unbroken_from(np.isfinite(rate), touch)
         approach = float(time[after + drift.approach])
         first = max(seen_from, int(np.searchsorted(time, approach - _LEAD_IN)))
-        # A cab rocks less in a slow run-up, which must not change what is measured (law 6).
-        slow = path.speed[:first] < criteria.APART_BELOW * path.speed[touch]
-        at_speed = slice(max(seen_from, _unbroken_from(~slow, first)), stop)
+        swaying = slice(max(seen_from, _unbroken_from(at_speed, first)), stop)
         departures.append(
             Departure(
                 side=side,
@@ -158,7 +160,7 @@ def find_departures(fixes: Fixes, rig: Rig, side: Side, boundary: Boundary) -> l
                 from_centre=drift.from_centre,
                 steady=drift.steady,
                 stalled=drift.stalled,
-                sway=_sway(time[at_speed], distance[at_speed]),
+                sway=_sway(time[swaying], distance[swaying]),
                 readings=_readings(path, side.sign * drift.resting),
                 smoother=path.smoother,
                 first_sample=first,

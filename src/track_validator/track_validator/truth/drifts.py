@@ -22,14 +22,14 @@ class Drift:
 
 
 def drift_before(
-    time: Floats, distance: Floats, centred: Floats, rate: Floats, limits: Limits
+    time: Floats, distance: Floats, centred: Floats, rate: Floats, at_speed: Mask, limits: Limits
 ) -> Drift:
     """The columns end where the tyre reaches the marking. `centred` is `distance` at the centre."""
     if len(time) <= 1:
         return Drift()
     aside, band, hold = centred - distance, limits.centre_band, limits.centre_hold
     near, stable = np.abs(aside) <= band, criteria.STABLE_RATE
-    resting = median_of(aside[_held(time, distance, np.isfinite(aside), hold, stable)])
+    resting = median_of(aside[_held(time, distance, np.isfinite(aside) & at_speed, hold, stable)])
     holds = np.flatnonzero(_held(time, distance, near, hold, stable))
 
     farthest = _recent_most(time, distance, criteria.PROGRESS_TIME)
