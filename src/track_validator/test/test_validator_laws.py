@@ -55,7 +55,15 @@ def test_all_evidence_is_accounted_for():
 
 
 @pytest.mark.parametrize(
-    ("law", "seed"), [(5, 888), (6, 591), (6, 1461)], ids=["timer", "slow rocking", "slow riding"]
+    ("law", "seed"),
+    [
+        pytest.param(2, 33, id="rates barely beyond their uncertainty"),
+        pytest.param(2, 71, id="rates barely 0.1 m/s apart"),
+        pytest.param(3, 42, id="a tape before the base moved"),
+        pytest.param(5, 888, id="timer"),
+        pytest.param(6, 591, id="slow rocking"),
+        pytest.param(6, 1461, id="slow riding"),
+    ],
 )
 def test_rare_days(law, seed):
     report = validator_laws.check(law, seed)

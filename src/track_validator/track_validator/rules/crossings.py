@@ -54,7 +54,7 @@ class _Judge:
         watched_until = driven_until if timely else departure.crossed or departure.deepest
         driven = departure.rows(departure.start, driven_until)
         watched = departure.rows(departure.start, watched_until)
-        rate, full_rate, at_marking = self._rates(departure, timely)
+        rate, at_marking = self._rates(departure, timely)
         radius = validity.radius(departure, driven)
 
         unsound = list(validity.truth_faults(departure, watched, self._settings.longest_gap))
@@ -89,7 +89,7 @@ class _Judge:
             uncertainty=uncertainty,
             speed=speed,
             rate=rate,
-            full_rate=full_rate,
+            rate_at_marking=at_marking,
             lane_width=validity.lane_width(departure, driven),
             radius=radius,
             invalid_reasons=invalid_reasons,
@@ -121,8 +121,8 @@ class _Judge:
         budgets = [budget(departure, at, site.rig, site.survey_sigma, time_sigma) for at in moments]
         return next((each for each in budgets if margin < -expanded(each)), budgets[0])
 
-    def _rates(self, departure: Departure, timely: float | None) -> tuple[Rate, Rate, Rate]:
-        """The rate of departure (2.6), the rate that the drift built up to, and that at the line.
+    def _rates(self, departure: Departure, timely: float | None) -> tuple[Rate, Rate]:
+        """The rate of departure (2.6), and the rate at the marking.
 
         Law 2: an early warning must not spoil a run by coming before the drift has its rate.
         """
@@ -132,9 +132,8 @@ class _Judge:
         at_marking = rate_at(departure, departure.reached, scatter, unwarned_until)
         rate = rate_at(departure, timely or met, scatter, timely or unwarned_until)
         building = timely and timely < departure.reached and rate.value < at_marking.value
-        full_rate = at_marking if building else rate
         too_gentle = round(rate.value, 2) < self._limits.rates[0]
-        return full_rate if too_gentle else rate, full_rate, at_marking
+        return at_marking if building and too_gentle else rate, at_marking
 
     def _excuses(self, start: float, end: float, *, in_time: bool) -> Iterator[Reason]:
         """Why a warning could be missing between these times on the cab's clock."""

@@ -109,16 +109,29 @@ def _repeats(later: Trial, miss: Trial, limits: Limits) -> bool:
         return False
     at_test_speed = all(limits.speeds[0] <= t.speed <= limits.speeds[1] for t in (later, miss))
     same_speed = abs(later.speed - miss.speed) <= criteria.SAME_SPEED * r130.KMH
-    same_rate = any(_alike(rate, miss.rate, limits) for rate in (later.rate, later.full_rate))
+    same_rate = any(_alike(rate, miss.rate, limits) for rate in _compared_rates(later, limits))
     return same_rate and (at_test_speed or same_speed)
+
+
+def _compared_rates(trial: Trial, limits: Limits) -> tuple[Rate, Rate]:
+    """The rate by which a warned run is compared with others, and the rate that it built up to.
+
+    Law 2: a steady drift has one rate, whenever it is warned of, for all noise and weaving.
+    """
+    rate, (value, uncertainty) = trial.rate, trial.rate_at_marking
+    at_marking = Rate(min(max(value, limits.rates[0]), limits.rates[1]), uncertainty)
+    if not _differ(*sorted((rate, trial.rate_at_marking)), limits):
+        return at_marking, at_marking
+    early = trial.warning is not None and trial.warning.time < trial.departure.reached
+    return rate, at_marking if early and value > rate.value else rate
 
 
 def _rates_done(trials: Sequence[Trial], side: Side, limits: Limits) -> list[float]:
     """As many different rates as there are at which enough runs have passed."""
     passed = [trial for trial in trials if trial.side is side and trial.verdict == "pass"]
-    full = (t.full_rate if t.full_rate.value <= limits.rates[1] else t.rate for t in passed)
+    compared = [_compared_rates(trial, limits) for trial in passed]
     best: list[float] = []
-    for rates in (sorted(trial.rate for trial in passed), sorted(full)):
+    for rates in map(sorted, zip(*compared, strict=True)):
         # The gentlest run may be too uncertain to differ from any other.
         for first in range(len(rates)):
             best = max(best, _different(rates[first:], limits), key=len)

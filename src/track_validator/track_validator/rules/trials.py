@@ -24,7 +24,7 @@ class Trial:
     uncertainty: float
     speed: float
     rate: Rate
-    full_rate: Rate  # at the marking, if the warning came while the drift was still building
+    rate_at_marking: Rate
     lane_width: float | None
     radius: float | None
     invalid_reasons: tuple[Reason, ...]
