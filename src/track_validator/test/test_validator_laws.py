@@ -59,6 +59,7 @@ def test_all_evidence_is_accounted_for():
     [
         pytest.param(2, 33, id="rates barely beyond their uncertainty"),
         pytest.param(2, 71, id="rates barely 0.1 m/s apart"),
+        pytest.param(2, 239, id="a warning while the driver flinches"),
         pytest.param(3, 42, id="a tape before the base moved"),
         pytest.param(5, 888, id="timer"),
         pytest.param(6, 591, id="slow rocking"),

@@ -162,12 +162,17 @@ class _Judge:
         if slowing.max() >= criteria.BRAKING or any(step.value for step in pedal):
             yield Reason("braking")
         before = _earlier_part(departure, earlier)
-        if before and (before.warning or before.departure.crossed):
+        # Law 2: a warning between two parts of one departure is no worse than one in the first.
+        warnings = [w for w in self._warnings(departure, ahead) if fits(w, departure.side)]
+        if before and (
+            before.warning
+            or before.departure.crossed
+            or any(before.departure.end < w.time < departure.approach for w in warnings)
+        ):
             yield Reason("same_departure")
         elif not warned and any(
-            fits(w, departure.side)
-            and w.time < departure.reached < end_of(w) + criteria.PULSE_PAUSE
-            for w in self._warnings(departure, ahead)
+            w.time < departure.reached < end_of(w) + criteria.PULSE_PAUSE
+            for w in warnings
             if w.time < departure.approach or _is_of(w, earlier)
         ):
             yield Reason("already_on")
