@@ -86,7 +86,7 @@ def _elsewhere(day, random):
 
 def _cut_short(day, random):
     courses = [course for course in day.trip.courses[:-1] if day.has_fixes(course.began)]
-    last = pick(random, courses)
+    last = pick(random, courses or day.trip.courses[-1:])
     evidence, end = day.evidence, day.utc(last.ended + 1)
     stands = day.trip.plan.stands
     short = replace(

@@ -62,6 +62,7 @@ def test_all_evidence_is_accounted_for():
         pytest.param(2, 239, id="a warning while the driver flinches"),
         pytest.param(3, 42, id="a tape before the base moved"),
         pytest.param(5, 888, id="timer"),
+        pytest.param(5, 1829, id="a span that ends on a fix"),
         pytest.param(6, 591, id="slow rocking"),
         pytest.param(6, 1461, id="slow riding"),
     ],
