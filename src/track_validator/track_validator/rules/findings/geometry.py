@@ -34,7 +34,10 @@ def geometry_doubts(site: Site, trials: Sequence[Trial], tapes: TapeCheck) -> It
     yield from _heading(runs, tapes)
     yield from _roll(runs)
     yield from _antenna_x(runs)
-    yield from _height([t for t in trials if t in runs or t.warning_required], site, tapes)
+    meant = {run.departure for run in runs}
+    yield from _height(
+        [t for t in trials if t.departure in meant or t.warning_required], site, tapes
+    )
     if reason := implausible_width(site.rig.vehicle):
         yield Doubt("width", reason, "never" if tapes.agreed else "always")
     yield from _ride(runs, site.limits.centre_band, tapes)
