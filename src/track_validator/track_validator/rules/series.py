@@ -120,7 +120,8 @@ def _compared_rates(trial: Trial, limits: Limits) -> tuple[Rate, Rate]:
     """
     rate, (value, uncertainty) = trial.rate, trial.rate_at_marking
     at_marking = Rate(min(max(value, limits.rates[0]), limits.rates[1]), uncertainty)
-    if not _differ(*sorted((rate, trial.rate_at_marking)), limits):
+    gentle, brisk = sorted((rate, trial.rate_at_marking))
+    if not _differ(gentle, brisk, limits):
         return at_marking, at_marking
     early = trial.warning is not None and trial.warning.time < trial.departure.reached
     return rate, at_marking if early and value > rate.value else rate
