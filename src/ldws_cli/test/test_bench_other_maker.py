@@ -50,6 +50,8 @@ def driven(tmp_path_factory):
             bench = start("bench", folder, *options, domain=domain)
             assert "--part equipment" in bench.stdout.readline()
             options = ("--part=equipment", "--set=console.port=0", "--out", folder / "out")
+            # With margins of 0.3 m, what a tape cannot test could overturn the pass.
+            options += ("--confirm=lateral",)
             drives[name] = (start("drive", folder / "session.yaml", *options, domain=domain), bench)
         statuses = {name: [p.wait(TIMEOUT) for p in pair] for name, pair in drives.items()}
     return root, statuses
