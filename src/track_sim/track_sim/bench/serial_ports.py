@@ -1,6 +1,7 @@
 """Pseudo-terminals that stand for a receiver and for SLCAN adapters."""
 
 import os
+import threading
 import tty
 from collections.abc import Iterator
 from contextlib import suppress
@@ -15,29 +16,32 @@ class SerialPort:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._ends: tuple[int, int] | None = None
+        self._lock = threading.Lock()  # one thread plays into it while another unplugs it
         self.plug()
 
     def plug(self) -> None:
         if self._ends is None:
-            ours, theirs = self._ends = os.openpty()
+            ours, theirs = os.openpty()
             tty.setraw(theirs)
             os.set_blocking(ours, False)
+            self._ends = ours, theirs
             self.path.symlink_to(os.ttyname(theirs))
 
     def unplug(self) -> None:
-        if self._ends:
+        with self._lock:
+            ends, self._ends = self._ends, None
+        if ends:
             self.path.unlink(missing_ok=True)
-            for end in self._ends:
+            for end in ends:
                 os.close(end)
-            self._ends = None
 
     def write(self, data: bytes) -> None:
-        if self._ends:
-            with suppress(BlockingIOError):
+        with self._lock, suppress(BlockingIOError):
+            if self._ends:
                 os.write(self._ends[0], data)
 
     def read(self) -> bytes:
-        with suppress(BlockingIOError):
+        with self._lock, suppress(BlockingIOError):
             return os.read(self._ends[0], _BLOCK) if self._ends else b""
         return b""
 
