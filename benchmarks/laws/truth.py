@@ -187,9 +187,10 @@ def _against_a_pass(day, found):
 
 def _undecidable(day, crossing, found):
     """A run that is late within its uncertainty is inconclusive, and one repeat settles it."""
-    repeated = any(each.possibly_repeats(crossing) for each in found)
-    sizes = [run.uncertainty for run in day.runs_in(crossing.course) if repeated]
-    return min([*sizes, crossing.clear]) if sizes else 0.0
+    runs = day.runs_in(crossing.course)
+    if not runs or not any(each.possibly_repeats(crossing) for each in found):
+        return 0.0
+    return min(crossing.clear, *(run.uncertainty for run in runs))
 
 
 def is_good(day):
