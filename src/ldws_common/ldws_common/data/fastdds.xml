@@ -16,6 +16,13 @@
       <userTransports>
         <transport_id>large_frames</transport_id>
       </userTransports>
+      <!-- Nodes that start together can miss each other's first five announcements, Fast DDS's
+           default. They then meet 3 s later, and what was published meanwhile is lost. -->
+      <builtin>
+        <discovery_config>
+          <initialAnnouncements><count>50</count></initialAnnouncements>
+        </discovery_config>
+      </builtin>
     </rtps>
   </participant>
 
