@@ -7,9 +7,12 @@ find_package(rosidl_default_generators REQUIRED)
 find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
+  msg/DayLog.msg
   msg/GnssFix.msg
   msg/HmiOutput.msg
   msg/Lanes.msg
+  msg/LogEntry.msg
+  msg/LogFinding.msg
   msg/Marking.msg
   msg/NextStep.msg
   msg/Observation.msg

@@ -83,6 +83,7 @@ class MarkKind(Code):
     IGNITION_OFF = 7
     SWITCHED_OFF = 8
     INDICATOR_USED = 9
+    WITHDRAWN = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -177,6 +178,11 @@ class ProcedureMark:
     kind: MarkKind
     note: str = ""
 
+    @property
+    def key(self) -> str:
+        """Its name in the day's log."""
+        return f"{self.kind.word}@{round(self.time * 1000)}"
+
 
 @dataclass(frozen=True, slots=True)
 class Observation:
@@ -259,6 +265,38 @@ class VerdictCodes:
     time: float
     steps: tuple[NextStep, ...] = ()
     runs: tuple[RunReasons, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class LogEntry:
+    number: int
+    key: str
+    session: int
+    event_time: float
+    kind: str
+    note: str
+    text: str
+    outcome: str = ""
+    withdrawn: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class LogFinding:
+    code: str
+    as_shown: str
+    message: str
+    blocks: bool = False
+    confirmed: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class DayLog:
+    time: float
+    session: int = 1
+    failure_marked: bool = False
+    obstacle: str = ""
+    entries: tuple[LogEntry, ...] = ()
+    findings: tuple[LogFinding, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

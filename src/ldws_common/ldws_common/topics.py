@@ -94,6 +94,7 @@ VERDICTS = _ours("track/verdicts", signals.Verdicts, LATCHED, "The verdicts so f
 VERDICT_CODES = _ours(
     "track/verdict_codes", signals.VerdictCodes, LATCHED, "Their next steps and reasons, as codes"
 )
+DAY_LOG = _ours("track/log", signals.DayLog, LATCHED, "The entries and findings so far")
 RECORDER_STATE = _ours("track/recorder", signals.RecorderState, LATCHED, "How the recording goes")
 PLAYER_STATE = _ours("player/state", signals.PlayerState, LATCHED, "Where a replay is in its bag")
 CONTEXT = _standard(

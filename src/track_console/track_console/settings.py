@@ -30,6 +30,7 @@ class ConsoleNodeSettings(ConsoleSettings):
     vehicle: RelativePath | None = setting(None, "The vehicle file, to draw the tyres to scale")
     map: RelativePath | None = setting(None, "Our GeoJSON map, to tell when the lane runs out")
     protocol: ChosenProtocol = UN_R130
+    test: str = setting("", "Tells this test from others, so that no page sends it their entries")
     simulated: bool = setting(False, "Mark the page as showing a simulation")
 
 

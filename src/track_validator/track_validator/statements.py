@@ -17,6 +17,8 @@ _TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3]):([0-5]\d):([0-5]\d(?:\.\d+)?)Z?")
 _HAS_ZONE = re.compile(r"T.*(Z|[+-]\d\d:\d\d)$")
 _METRES = r"\s*(-?\d(?:[.,]\d+)?)\s*m?\s*"
 _TAPE = re.compile(rf"{_METRES}/{_METRES}(?:@(.+))?")
+_ENTRY = re.compile(r"[0-9]{1,6}|[a-z_]+@[0-9.]+")
+_AS_SHOWN = re.compile(rf"({'|'.join(FINDING_CODES)})=([^=]*)=(-?[0-9]+(?:\.[0-9]+)?)")
 _LONGEST_TAPE = 3.0  # m
 
 
@@ -87,6 +89,34 @@ class Failure:
         if dated(stated.end, dated(stated.start, stated.end)) <= dated(stated.start, stated.end):
             raise ValueError(f"'{text:.40}' ends before it starts")
         return stated
+
+
+@dataclass(frozen=True)
+class Withdrawal:
+    entry: str  # its number or its key
+    reason: str
+
+    @classmethod
+    def parse(cls, text: str) -> "Withdrawal":
+        entry, _, reason = (part.strip() for part in text.partition("="))
+        if not (reason and _ENTRY.fullmatch(entry)):
+            remedy = "Give the entry's number and a reason, like '2=tapped by mistake'"
+            raise ValueError(f"'{text:.40}' is no withdrawal. {remedy}")
+        return cls(entry, reason)
+
+
+@dataclass(frozen=True)
+class Confirmation:
+    """Written as CODE, or as CODE=SUBJECT=SIZE for one finding as it was shown."""
+
+    code: str
+    subject: str | None = None
+    size: float = 0.0
+
+    @classmethod
+    def parse(cls, text: str) -> "Confirmation":
+        shown = _AS_SHOWN.fullmatch(text)
+        return cls(shown[1], shown[2], float(shown[3])) if shown else cls(finding_code(text))
 
 
 def finding_code(text: str) -> str:
