@@ -5,11 +5,12 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator
 
 from ldws_analysis.system_under_test import SystemSettings
+from ldws_common.credentials import masked
 from ldws_common.settings import flatten
 from ldws_warning.settings import WarningSettings
 from track_validator.settings import ClockSettings, ValidatorSettings
 
-# Not the devices' addresses, which may hold a password, and which no verdict rests on.
+# Not the devices' addresses, which no verdict rests on.
 _EVIDENT_SECTIONS = {
     *("perception", "warning", "hmi", "bus", "motion"),
     *("validator", "recorder", "witness", "simulator"),
@@ -30,8 +31,9 @@ class Parameters(SystemSettings):
     validator: ValidatorSettings = ValidatorSettings()
 
     def for_the_record(self) -> dict[str, Any]:
-        """By dotted name, as bags and results hold them."""
-        return flatten(self.model_dump(mode="json", include=_EVIDENT_SECTIONS, exclude_none=True))
+        """By dotted name, as bags and results hold them: without credentials."""
+        sections = self.model_dump(mode="json", include=_EVIDENT_SECTIONS, exclude_none=True)
+        return flatten(masked(sections))
 
 
 class Simulated(Parameters):

@@ -143,7 +143,7 @@ class _Launch:
                 respawn_delay=RESPAWN_DELAY,
                 output="both",
             )
-            actions += self._watched(spec.name, node)
+            actions += self._watched(spec.name, node, spec.environment)
         return actions
 
     def rviz(self) -> Any:
@@ -160,9 +160,11 @@ class _Launch:
             additional_env=self._environment,
         )
 
-    def _watched(self, name: str, make_process: Callable[..., Any]) -> list[Any]:
+    def _watched(
+        self, name: str, make_process: Callable[..., Any], environment: Mapping[str, str] = {}
+    ) -> list[Any]:
         process = make_process(
-            additional_env=self._environment,
+            additional_env={**self._environment, **environment},
             sigterm_timeout=str(STOP_TIMEOUT),
             on_exit=partial(self._on_exit, name),
         )

@@ -5,6 +5,8 @@ import re
 import threading
 from collections.abc import Callable
 
+from ldws_common.credentials import masked, masked_sentence
+
 RETRY_PERIOD = 0.5  # s
 _FIRST_ATTEMPT_TIMEOUT = 3.0  # s
 _CLOSE_TIMEOUT = 1.0  # s
@@ -41,14 +43,14 @@ class Link:
     def __init__(
         self, name: str, serve: Callable[["Link"], None], retry_period: float = RETRY_PERIOD
     ) -> None:
-        self.name = name
-        self.problem = f"{name}: not connected yet"
+        self.name: str = masked(name)
+        self.problem = f"{self.name}: not connected yet"
         self._serve = serve
         self._retry_period = retry_period
         self._closing = threading.Event()
         self._attempted = threading.Event()
         # A daemon, because a driver that is stuck in the kernel must not keep the process alive.
-        self._thread = threading.Thread(target=self._keep_serving, name=name, daemon=True)
+        self._thread = threading.Thread(target=self._keep_serving, name=self.name, daemon=True)
         self._thread.start()
 
     @property
@@ -60,7 +62,7 @@ class Link:
         self._attempted.set()
 
     def down(self, reason: object) -> None:
-        self.problem = f"{self.name}: {in_words(reason):.{_PROBLEM_LENGTH}}"
+        self.problem = f"{self.name}: {masked_sentence(in_words(reason)):.{_PROBLEM_LENGTH}}"
         self._attempted.set()
 
     def pause(self, seconds: float) -> None:

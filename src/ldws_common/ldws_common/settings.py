@@ -7,6 +7,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from pydantic.fields import FieldInfo
 
+from ldws_common.credentials import masked, masked_sentence
 from ldws_common.errors import InputError
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -98,7 +99,7 @@ def explain(error: ValidationError, model: type[BaseModel]) -> tuple[Location, s
     """The place, problem and remedy of the fault that is most likely the cause of the others."""
     fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
     location = fault["loc"]
-    name = ".".join(map(str, location))
+    name = ".".join(map(str, masked(location)))
     siblings = _fields_at(model, location[:-1])
     field = siblings.get(str(location[-1])) if location else None
     hint = _describe(field) if field else ""
@@ -109,9 +110,10 @@ def explain(error: ValidationError, model: type[BaseModel]) -> tuple[Location, s
     if fault["type"] == "missing":
         return location, f"'{name}' is missing", f"Add it. {hint}".strip()
     if fault["type"] == "value_error":
-        message = fault["msg"].removeprefix("Value error, ")
+        message = masked_sentence(fault["msg"].removeprefix("Value error, "))
         return location, f"'{name}': {message}" if name else message, ""
-    given = f"'{name}' is {fault['input']!r:.60}" if name else f"Found {fault['input']!r:.60}"
+    found = f"{masked(fault['input'])!r:.60}"
+    given = f"'{name}' is {found}" if name else f"Found {found}"
     wanted = "keys with values" if fault["type"] == "model_type" else ""
     return location, given, f"Give {wanted}" if wanted else f"{fault['msg']}. {hint}".strip()
 

@@ -11,6 +11,7 @@ from ldws_common.ros.diagnostics import Diagnostics, Level
 from ldws_common.ros.node import CoreNode, run
 from ldws_vehicle.capture import calibration_of, fitted, open_camera
 from ldws_vehicle.settings import CameraNodeSettings
+from ldws_vehicle.streams import REFUSED
 
 FRAME_ID = "camera_optical_frame"
 _REPORT_PERIOD = 1.0  # s
@@ -57,6 +58,8 @@ class CameraNode(CoreNode[CameraNodeSettings]):
     def _report(self) -> None:
         frames, self._frames = self._frames, 0
         problem = self._link.problem or ("" if frames else "camera: no frames")
+        if problem.endswith(REFUSED):
+            self.get_logger().error(f"The camera sends no picture: {REFUSED}.", once=True)
         self._diagnostics.report(
             Level.ERROR if problem else Level.OK,
             problem or "frames arrive",

@@ -11,11 +11,13 @@ import cv2
 
 from ldws_common.calibration_files import load_calibration
 from ldws_common.camera import Calibration, Frame
+from ldws_common.credentials import MASK, masked
 from ldws_common.errors import InputError
 from ldws_common.links import Link
 from ldws_common.vehicle import load_vehicle
 from ldws_vehicle import v4l2
 from ldws_vehicle.settings import CameraSettings
+from ldws_vehicle.streams import RefusedError, why_not_opened, with_password_escaped
 
 _USUAL_SIZE = (1280, 720)
 # By default FFmpeg reads seconds of a stream before it hands over the first frame. Any options
@@ -23,7 +25,8 @@ _USUAL_SIZE = (1280, 720)
 _STREAM_OPTIONS = "fflags;nobuffer|analyzeduration;1|rtsp_flags;prefer_tcp"
 _STREAM_TIMEOUT = 3000  # ms
 _OLDEST_BUFFER = 10.0  # s; a driver's stamp that is older than this is from some other clock
-_LOG_ERRORS_ONLY = "16"  # FFmpeg's AV_LOG_ERROR
+_FFMPEG_QUIET, _OPENCV_SILENT = "-8", 0  # AV_LOG_QUIET and LOG_LEVEL_SILENT
+_PAUSE_AFTER_REFUSAL = 30.0  # s; cameras lock an account that keeps giving a wrong password
 
 
 def calibration_of(vehicle_file: Path, size: tuple[int, int] = _USUAL_SIZE) -> Calibration:
@@ -58,7 +61,10 @@ def open_camera(
     on_jpeg: Callable[[float, bytes], None] = lambda _time, _jpeg: None,
 ) -> Link:
     """Calls `on_frame` in the link's thread, and then `on_jpeg` if the frame came as one."""
-    if Path(settings.device).is_file():
+    if MASK in settings.device and masked(settings.device) == settings.device:
+        problem = f"{settings.device} is a masked copy of the camera's address"
+        raise InputError(problem, "Give the whole address as device, as the session file does")
+    if "://" not in settings.device and Path(settings.device).is_file():
         raise InputError(
             "This is a recording, not a camera", "Use ldws detect for footage", path=settings.device
         )
@@ -67,6 +73,14 @@ def open_camera(
     size = (settings.width or size[0], settings.height or size[1])
 
     def serve(link: Link) -> None:
+        while link.running:
+            try:
+                hand_over(link)
+            except RefusedError as refusal:
+                link.down(refusal)
+                link.pause(_PAUSE_AFTER_REFUSAL)
+
+    def hand_over(link: Link) -> None:
         with closing(_pictures(settings, size)) as pictures:
             for stamp, pixels, jpeg in pictures:
                 if not link.running:
@@ -83,12 +97,15 @@ def open_camera(
 def _pictures(
     settings: CameraSettings, size: tuple[int, int]
 ) -> Generator[v4l2.Picture, None, None]:
-    is_v4l2 = Path(settings.device).is_char_device()
+    is_url = "://" in settings.device
+    is_v4l2 = not is_url and Path(settings.device).is_char_device()
     if is_v4l2:
         with suppress(v4l2.UnknownFormatError):
             yield from v4l2.pictures(settings, size)
     capture = _open_rare_format(settings, size) if is_v4l2 else _open_stream(settings.device)
     try:
+        if is_url and not capture.isOpened():
+            raise why_not_opened(with_password_escaped(settings.device))
         if not capture.isOpened():
             raise OSError("it cannot be opened; is it a camera, and is it free?")
         while capture.grab():
@@ -117,11 +134,19 @@ def _open_rare_format(settings: CameraSettings, size: tuple[int, int]) -> Any:
 
 def _open_stream(device: str) -> Any:
     if "://" not in device and not Path(device).exists():
-        raise OSError(f"{device} is not there")
-    os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", _LOG_ERRORS_ONLY)
+        raise OSError(f"{masked(device)} is not there")
+    _silence_the_libraries()
     os.environ.setdefault("OPENCV_FFMPEG_CAPTURE_OPTIONS", _STREAM_OPTIONS)
     timeouts = (cv2.CAP_PROP_OPEN_TIMEOUT_MSEC, cv2.CAP_PROP_READ_TIMEOUT_MSEC)
     options = [number for name in timeouts for number in (name, _STREAM_TIMEOUT)]
     if hasattr(cv2, "CAP_PROP_N_THREADS"):  # not in OpenCV 4.6
         options += [cv2.CAP_PROP_N_THREADS, 1]  # each further one would hold a frame back
-    return cv2.VideoCapture(device, cv2.CAP_FFMPEG, options)
+    return cv2.VideoCapture(with_password_escaped(device), cv2.CAP_FFMPEG, options)
+
+
+def _silence_the_libraries() -> None:
+    """They would complain at every attempt, and may quote the URL with its password."""
+    os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", _FFMPEG_QUIET)
+    if "OPENCV_LOG_LEVEL" not in os.environ:
+        logging: Any = getattr(cv2.utils, "logging", cv2)  # OpenCV 4.6 has it at the top
+        logging.setLogLevel(_OPENCV_SILENT)

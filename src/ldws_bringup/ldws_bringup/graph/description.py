@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ldws_common import topics
+from ldws_common.credentials import environment_for, masked
 from ldws_common.errors import InputError
 from ldws_common.scheduling import wants_real_time
 from ldws_common.settings import Settings, flatten, leaves
@@ -81,6 +82,7 @@ class NodeSpec:
     arguments: tuple[str, ...] = ()
     prefix: tuple[str, ...] = ()
     sim_time: bool = False
+    environment: Mapping[str, str] = field(default_factory=dict, repr=False)  # its credentials
 
     @property
     def module(self) -> str:
@@ -116,7 +118,10 @@ class Graph:
 def node_spec(
     folder: Folder, name: str, settings: Settings, *, sim_time: bool, **more: Any
 ) -> NodeSpec:
-    """Writes the node's parameter file: its settings, and `more` that the graph decides."""
+    """Writes the node's parameter file: its settings, and `more` that the graph decides.
+
+    The file is part of the result, so credentials are masked in it and go by the environment.
+    """
     values = flatten(settings.model_dump(mode="json")) | more | {"use_sim_time": sim_time}
     # ROS has no null: it is left out where it is the default, and is an empty string elsewhere.
     cleared = {
@@ -130,7 +135,7 @@ def node_spec(
     path = folder.setup / f"{name}.parameters.yaml"
     # JSON is YAML with every string quoted, so that ROS takes none for a number or a truth value.
     text = json.dumps(
-        {"/**": {"ros__parameters": parameters}}, indent=2, ensure_ascii=False, default=str
+        {"/**": {"ros__parameters": masked(parameters)}}, indent=2, ensure_ascii=False, default=str
     )
     try:
         path.write_bytes(f"{text}\n".encode())
@@ -140,4 +145,5 @@ def node_spec(
     # Simulated time waits for every node, and real-time scheduling needs nobody to yield.
     yields = name in _BYSTANDERS and not sim_time and not wants_real_time()
     prefix = ("nice", "-n", _NICENESS) if yields else ()
-    return NodeSpec(name, name, path, prefix=prefix, sim_time=sim_time)
+    environment = environment_for(parameters)
+    return NodeSpec(name, name, path, prefix=prefix, sim_time=sim_time, environment=environment)

@@ -6,7 +6,7 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from ldws_bringup.graph.description import Graph, NodeSpec
@@ -22,12 +22,14 @@ _PR_SET_PDEATHSIG = 1
 
 
 class _Process:
-    def __init__(self, name: str, command: Sequence[str], graph: Graph) -> None:
+    def __init__(
+        self, name: str, command: Sequence[str], graph: Graph, environment: Mapping[str, str]
+    ) -> None:
         self.name = name
         self.log = graph.folder.log_of(name)
         self.starts = 0
         self.ended_at: float | None = None
-        self._environment = {**os.environ, **graph.environment}
+        self._environment = {**os.environ, **graph.environment, **environment}
         self._command, self._is_node = command, name not in graph.programs
         self._shown = 0
         self.start()
@@ -70,9 +72,12 @@ def run_graph(graph: Graph) -> None:
     processes: list[_Process] = []
     with _stop_requests() as stop_requests:
         try:
-            commands = {node.name: _command(node, graph) for node in graph.nodes}
-            for name, command in {**graph.programs, **commands}.items():
-                processes.append(_Process(name, command, graph))
+            for name, command in graph.programs.items():
+                processes.append(_Process(name, command, graph, {}))
+            for node in graph.nodes:
+                processes.append(
+                    _Process(node.name, _command(node, graph), graph, node.environment)
+                )
             while not (stop_requests or graph.folder.finished_flag.exists()):
                 time.sleep(_POLL)
                 if not all(_keep_going(process, graph) for process in processes):

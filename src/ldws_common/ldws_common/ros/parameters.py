@@ -1,10 +1,12 @@
 """ROS parameters from a Settings model."""
 
+import os
 from typing import TypeVar, get_args
 
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
+from ldws_common.credentials import masked, unmasked
 from ldws_common.settings import (
     Settings,
     checked,
@@ -21,14 +23,14 @@ Model = TypeVar("Model", bound=Settings)
 
 def declare(node: Node, model: type[Model]) -> Model:
     """Declare every setting of the model, and return the values that the node was started with."""
-    given = {name: p.value for name, p in node._parameter_overrides.items()}
+    given = unmasked({name: p.value for name, p in node._parameter_overrides.items()}, os.environ)
     given.pop("use_sim_time", None)
     given.pop("start_type_description_service", None)
     for name, field in leaves(model):
         if given.get(name) == "" and type(None) in get_args(field.annotation):
             given[name] = None  # ROS has no null
     settings = checked(model, nest(given), f"Parameters of {node.get_name()}")
-    values = flatten(settings.model_dump(mode="json"))
+    values = masked(flatten(settings.model_dump(mode="json")))  # any node can read a parameter
     for name, field in leaves(model):
         unit = f" ({unit_of(field)})" if unit_of(field) else ""
         descriptor = ParameterDescriptor(
