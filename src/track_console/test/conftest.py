@@ -11,6 +11,8 @@ SIZES = {
     "upright tablet": (820, 1180),
     "phone": (390, 844),
     "small phone": (320, 640),
+    "phone on its side": (844, 390),
+    "small phone on its side": (667, 375),
 }
 # A headless browser has no loudspeaker, so what it is asked to say is written down.
 LISTEN = """window.spoken = []; speechSynthesis.speak = (u) => spoken.push(u.text);
@@ -48,4 +50,8 @@ def open_page(browser):
 def photograph(tmp_path):
     """Keeps a screenshot to look at, in $LDWS_SCREENSHOTS if that is set."""
     folder = Path(os.environ.get("LDWS_SCREENSHOTS", tmp_path))
-    return lambda page, name: page.screenshot(path=folder / f"{name}.png", full_page=True)
+
+    def photograph(page, name, whole=True):
+        page.screenshot(path=folder / f"{name}.png", full_page=whole)
+
+    return photograph

@@ -5,7 +5,7 @@ import http.client
 import queue
 import socket
 import stat
-from contextlib import closing
+from contextlib import closing, suppress
 
 import aiohttp
 import pytest
@@ -180,3 +180,34 @@ def test_a_slow_page_gets_the_newest_view_and_no_backlog(serve):
             return first, await next_view(page, 99)
 
     assert converse(server, dawdle) == (0, 99)
+
+
+def test_a_page_is_sent_the_log_only_when_it_has_changed(serve):
+    server, _ = serve()
+
+    async def read(connect):
+        logs = []
+        async with await connect() as page:
+            for log in (["a"], ["a"], ["a", "b"]):
+                view = None
+                while view is None:
+                    server.show({"log": log}, None)
+                    with suppress(asyncio.TimeoutError):
+                        view = await page.receive_json(timeout=0.5)
+                logs.append(view.get("log"))
+                await page.send_json({"next": True})
+        return logs
+
+    assert converse(server, read) == [["a"], None, ["a", "b"]]
+
+
+def test_an_entry_without_a_stamp_is_left_to_the_node_to_stamp():
+    async def enter(connect):
+        async with await connect() as page:
+            await page.send_json({"enter": "tape", "note": "0.5/0.6"})
+
+    heard = queue.SimpleQueue()
+    server = ConsoleServer(Guard("127.0.0.1", ""), 0, heard.put, None, lambda *it: heard.put(it))
+    with closing(server):
+        converse(server, enter)
+        assert heard.get(timeout=PATIENCE) == (MarkKind.TAPE, "0.5/0.6")

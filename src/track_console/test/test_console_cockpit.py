@@ -1,12 +1,15 @@
 import json
 import math
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from ldws_common.messages import seconds, set_stamp
 from ldws_common.signals import (
+    DayLog,
     FixQuality,
     HmiOutput,
     Lamp,
@@ -26,7 +29,7 @@ from ldws_common.signals import (
 )
 from track_console.coach import Wanted
 from track_console.cockpit import Cockpit
-from track_console.entries import by_time, is_well_formed
+from track_console.entries import Intake, by_time, is_well_formed
 from track_console.guidance import Guidance
 from track_console.scene import Body, lane_lines
 from track_validator.limits import R130
@@ -175,7 +178,9 @@ def test_the_step_follows_the_test_that_the_driver_is_on():
 
 def test_a_long_session_shows_its_last_runs_under_their_own_numbers():
     runs = (RunVerdict(1.0, "left", "invalid", ("too fast",)),) * 500
-    shown = view_of(verdicts(runs=runs))["runs"]
+    view = view_of(verdicts(runs=runs))
+    shown = view["runs"]
+    assert len(view["log"]["runs"]) == 500
     assert (len(shown), shown[-1]["number"], shown[-1]["reasons"]) == (12, 500, "Too fast.")
 
 
@@ -199,8 +204,98 @@ def test_a_run_is_excluded_by_its_time_since_a_restart_may_number_the_runs_anew(
         (MarkKind.TAPE, "0.55/0.6", "55/60"),
         (MarkKind.RUN_EXCLUDED, "1=a cone", "1= "),
         (MarkKind.FINDING_CONFIRMED, "width", "everything"),
+        (MarkKind.FINDING_CONFIRMED, "tape=left=0.100", "tape=left"),
+        (MarkKind.WITHDRAWN, "tape@1781170207100=a slip", "tape@1781170207100="),
     ],
 )
 def test_only_an_entry_that_the_validator_can_read_is_taken(kind, good, bad):
     assert is_well_formed(kind, good)
     assert not is_well_formed(kind, bad)
+
+
+@given(st.integers(1, (2**31 - 2) * 1000))
+def test_a_stamped_entry_has_the_key_that_its_page_waits_for(stamp):
+    sent, carried = Intake().take("tape", "0.5/0.6", stamp, 0.0), SimpleNamespace()
+    set_stamp(carried, sent.time)
+    assert replace(sent, time=seconds(carried)).key == f"tape@{stamp}"
+
+
+def test_an_entry_that_comes_every_second_is_seldom_published_again():
+    intake = Intake()
+    assert [now for now in range(70) if intake.take("ignition_on", "", 5, now)] == [0, 30, 60]
+
+
+@pytest.mark.parametrize(
+    ("word", "note", "stamp"),
+    [
+        ("finished", "console", 5),
+        ("unknown", "console", 5),
+        ("tape", "55/60", 5),
+        ("failure_simulated", " ", 5),
+        ("failure_simulated", "half a pair \ud83d", 5),
+        ("ignition_on", "console", 0),
+        ("ignition_on", "console", 10**400),
+    ],
+    ids=range(7),
+)
+def test_a_stamped_entry_that_cannot_be_published_is_refused_by_its_key(word, note, stamp):
+    intake = Intake()
+    assert intake.take(word, note, stamp, 0.0) is None
+    assert list(intake.refused) == [f"{word}@{stamp}"]
+
+
+def coached(*signals):
+    """A cockpit that wants a drift, and a way to drive it down the lane's centre."""
+    cockpit = Cockpit(Body())
+    codes = VerdictCodes(0.0, (NextStep("6.5", "drift", "left", 65 / 3.6, 0.25),))
+    for signal in (codes, *signals, verdicts(t65=("incomplete", "Drift left"))):
+        cockpit.hear(signal, 0.0)
+    centred = replace(TRACK, lateral_speed=0.0, left_distance=0.55, right_distance=0.55)
+
+    def drive(start, end, *, recorded=True):
+        for tenth in range(round(start * 10), round(end * 10)):
+            cockpit.hear(replace(centred, time=tenth / 10), tenth / 10)
+            if recorded:
+                cockpit.hear(RecorderState(tenth / 10), tenth / 10)
+        return cockpit.view(end)
+
+    return cockpit, drive
+
+
+def test_no_run_is_called_until_the_validator_sees_no_obstacle():
+    cockpit, drive = coached()
+    for start, obstacle in ((0, "Mark the failure as removed"), (10, "Switch the LDWS back on")):
+        cockpit.hear(DayLog(0.0, obstacle=obstacle), start)
+        view = drive(start, start + 10)
+        assert (view["coach"]["text"], view["call"]["words"]) == (obstacle, f"{obstacle}.")
+    assert view["call"]["number"] == 2
+    cockpit.hear(DayLog(0.0), 20)
+    assert drive(20, 24)["coach"]["phase"] == "drift"
+
+
+@pytest.mark.parametrize("is_still_wanted", [True, False])
+def test_an_obstacle_calls_off_a_drift(is_still_wanted):
+    cockpit, drive = coached()
+    assert drive(0, 4)["coach"]["phase"] == "drift"
+    cockpit.hear(DayLog(0.0, obstacle="Mark the failure as removed"), 4)
+    if not is_still_wanted:
+        cockpit.hear(VerdictCodes(0.0), 4)
+    call = drive(4, 4.1)["call"]
+    assert (call["sound"], call["words"]) == ("back", "Back. Mark the failure as removed.")
+
+
+def test_a_silent_recorder_is_an_obstacle_but_not_one_that_nobody_listened_to():
+    _, drive = coached()
+    drive(0, 1)
+    assert drive(60, 61, recorded=False)["coach"]["text"] == "Hold steady"
+    assert drive(61, 70, recorded=False)["coach"]["text"] == "Wait for the recorder"
+
+
+def test_a_run_of_an_earlier_session_is_no_lesson():
+    runs, step = (RunVerdict(1.0, "left", "invalid", ("too fast",)),), ("incomplete", "Drift left")
+    cockpit = Cockpit(Body())
+    cockpit.hear(VerdictCodes(0.0, (NextStep("6.5", "drift", "left", 18.0, 0.25),)), 0.0)
+    for count, lesson in ((1, ""), (2, "Too fast.")):
+        cockpit.hear(verdicts(runs=runs * count, t65=step), 0.0)
+        cockpit.hear(replace(TRACK, time=count), 0.0)
+        assert cockpit.view(0.0)["coach"]["detail"] == lesson

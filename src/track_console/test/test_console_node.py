@@ -12,7 +12,9 @@ import pytest
 
 from ldws_common import topics
 from ldws_common.signals import (
+    DayLog,
     FixQuality,
+    LogEntry,
     MarkKind,
     ParagraphVerdict,
     RunVerdict,
@@ -104,6 +106,11 @@ def test_the_node_joins_the_page_to_the_graph_and_idles_without_one(probe, open_
         probe.until(lambda: marks)
         assert marks[0].kind is MarkKind.FAILURE_SIMULATED
         assert abs(marks[0].time - time.time()) < PATIENCE
+        assert "Not yet received" in page.inner_text("#receipt")
+        listed = LogEntry(1, marks[0].key, 1, marks[0].time, "failure_simulated", "", "A failure")
+        probe.outlet(topics.DAY_LOG)(DayLog(3.0, entries=(listed,)))
+        probe.until(lambda: "✓ Received" in page.inner_text("#receipt"))
+        assert len(marks) == 1
 
         page.hover("#wheel", position={"x": 5, "y": 20})
         page.mouse.down()

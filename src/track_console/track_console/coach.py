@@ -91,23 +91,36 @@ class Coach:
         self._ready_at = self._now + (_TO_HEAR_WHY if why_not else _TO_HEAR_A_VERDICT)
 
     def follow(
-        self, track: TrackState, wanted: Wanted | None, lane_left: float, indicator: Side
+        self,
+        track: TrackState,
+        wanted: Wanted | None,
+        lane_left: float,
+        indicator: Side,
+        obstacle: str = "",
     ) -> None:
+        """`obstacle` says what to put right before a run can count, besides the driving."""
         self._measure(track)
-        before = self.advice.phase if self.advice else None
-        if before is Phase.BACK and self.advice and self._is_astray(track):
+        before = self.advice
+        if before and before.phase is Phase.BACK and self._is_astray(track):
             return
-        if wanted is None:
+        obstacle = obstacle or _obstacle(track, indicator)
+        if self._drift and obstacle:
+            self.advice = self._turn_back("Steer back", f"{obstacle}.")
+        elif wanted is None:
             if before and track.speed > self._limits.speeds[0]:
                 self._say(Sound.END)
             self.advice = self._drift = self._announced = None
         elif self._drift:
-            self.advice = self._drifting(self._drift, track, wanted, lane_left, indicator)
+            self.advice = self._drifting(self._drift, track, wanted, lane_left)
+        elif obstacle:
+            self.advice = Advice(Phase.WAIT, obstacle)
+            if self.advice != before:
+                self._say(None, f"{obstacle}.")
         else:
-            advice = self._preparing(track, wanted, lane_left, indicator)
-            if advice.phase is not before:
-                self._open(advice)
-            self.advice = advice
+            self.advice = self._preparing(track, wanted, lane_left)
+            had_ended = before is not None and before.phase is Phase.LANE_ENDS
+            if self.advice.phase is Phase.LANE_ENDS and not had_ended:
+                self._say(Sound.END, "The lane ends. Turn round.")
 
     def _measure(self, track: TrackState) -> None:
         period, self._now = track.time - self._now, track.time
@@ -135,11 +148,7 @@ class Coach:
         centred = max(map(abs, offsets)) < _CENTRED * self._limits.centre_band
         return held and centred and max(offsets) - min(offsets) < _STEADY * span
 
-    def _preparing(
-        self, track: TrackState, wanted: Wanted, lane_left: float, indicator: Side
-    ) -> Advice:
-        if obstacle := _obstacle(track, indicator):
-            return Advice(Phase.WAIT, obstacle)
+    def _preparing(self, track: TrackState, wanted: Wanted, lane_left: float) -> Advice:
         if min(track.left_margin, track.right_margin) < 0:
             return self._turn_back("Steer back", "")
         across = _margin(track, wanted.side) / wanted.rate
@@ -188,10 +197,8 @@ class Coach:
         return _drift_advice(wanted.side, wanted)
 
     def _drifting(
-        self, drift: _Drift, track: TrackState, wanted: Wanted, lane_left: float, indicator: Side
+        self, drift: _Drift, track: TrackState, wanted: Wanted, lane_left: float
     ) -> Advice:
-        if obstacle := _obstacle(track, indicator):
-            return self._turn_back("Steer back", f"{obstacle}.")
         band = self._limits.centre_band
         if drift.side.sign * _offset(track) < -band - _GIVEN_UP:  # the other side counts too
             drift.side = Side.LEFT if _offset(track) > 0 else Side.RIGHT
@@ -228,12 +235,6 @@ class Coach:
         slowest, fastest = self._limits.speeds
         middle = (slowest + fastest) / 2 if slowest <= wanted.speed <= fastest else wanted.speed
         return (track.speed - middle) / ((fastest - slowest) / 2)
-
-    def _open(self, advice: Advice) -> None:
-        if advice.phase is Phase.LANE_ENDS:
-            self._say(Sound.END, "The lane ends. Turn round.")
-        elif advice.phase is Phase.WAIT:
-            self._say(None, f"{advice.text}.")
 
     def _nudge(self, leftward: float) -> None:
         if self._now - self._called >= _STEERING_PAUSE:

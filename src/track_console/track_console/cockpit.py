@@ -7,11 +7,10 @@ from typing import Any, TypeVar, cast
 from ldws_common.links import without_errno
 from ldws_common.r130 import KMH
 from ldws_common.signals import (
+    DayLog,
     FixQuality,
     HmiOutput,
-    MarkKind,
     Observations,
-    ProcedureMark,
     RecorderState,
     RunVerdict,
     Side,
@@ -22,8 +21,8 @@ from ldws_common.signals import (
     Verdicts,
 )
 from track_console.coach import Coach, Phase, Wanted
-from track_console.entries import PROCEDURE_MARKS
-from track_console.guidance import Guidance, sentences
+from track_console.day_log import log_view, sentences
+from track_console.guidance import Guidance
 from track_console.scene import Body, lane_lines
 from track_console.witnessed import witnessed_view
 from track_validator.limits import R130, Limits
@@ -66,47 +65,74 @@ class Cockpit:
         protocol: Protocol = UN_R130,
         steering: bool = False,
         words: bool = True,
+        test: str = "",
+        simulated_time: bool = False,
     ) -> None:
         self._body, self._limits, self._words = body, limits, words
-        self._fixed = {"label": label, "steering": steering, "words": words, "body": asdict(body)}
+        self._fixed = {
+            "label": label,
+            "steering": steering,
+            "words": words,
+            "body": asdict(body),
+            "test": test,
+            "simulated_time": simulated_time,
+        }
         self._coach = Coach(limits)
         self._wanted: Wanted | None = None
         self.lane_left = math.inf  # m
         self._heard: dict[type, _Heard] = {}
         self._guidance = Guidance(protocol)
-        self._mark = self._tape = ""
+        self._log: DayLog | None = None
+        self._listed = log_view(None, ())
+        self._followed_since = 0.0  # when ground truth last began to come
         self.runs: tuple[RunVerdict, ...] = ()
 
-    def hear(self, signal: Reading | Verdicts | VerdictCodes | ProcedureMark, now: float) -> None:
+    def hear(self, signal: Reading | Verdicts | VerdictCodes | DayLog, now: float) -> None:
         if isinstance(signal, VerdictCodes):
             self._guidance.hear_codes(signal)
         elif isinstance(signal, Verdicts):
-            self._guidance.hear(signal)
-            if len(signal.runs) > len(self.runs) and not self._guidance.is_apart(len(signal.runs)):
-                self._coach.hear_verdict(sentences(*signal.runs[-1].reasons[:1]))
-            self.runs = signal.runs
-        elif isinstance(signal, ProcedureMark):
-            if signal.kind in PROCEDURE_MARKS:
-                self._mark = signal.kind.word
-            elif signal.kind is MarkKind.TAPE:
-                self._tape = signal.note
+            self._hear_verdicts(signal)
+        elif isinstance(signal, DayLog):
+            self._log, self._listed = signal, log_view(signal, self._guidance.runs)
         else:
-            before = self._heard.get(type(signal))
-            # A part that repeats its stamp has hung. A stamp that jumps back is a looped replay.
-            repeated = before is not None and before.reading.time == signal.time
-            self._heard[type(signal)] = _Heard(signal, before.at if before and repeated else now)
-            if isinstance(signal, TrackState) and not repeated:
-                vehicle = self.fresh(VehicleState, now)
-                indicator = vehicle.indicator if vehicle else Side.NONE
-                self._wanted = self._guidance.wanted(signal.speed, self._limits.speeds[0])
-                self._coach.follow(signal, self._wanted, self.lane_left, indicator)
+            self._hear_reading(signal, now)
+
+    def _hear_verdicts(self, verdicts: Verdicts) -> None:
+        self._guidance.hear(verdicts)
+        count = len(verdicts.runs)
+        is_new = count > max(len(self.runs), self._guidance.earlier_runs)
+        if is_new and not self._guidance.is_apart(count):
+            self._coach.hear_verdict(sentences(*verdicts.runs[-1].reasons[:1]))
+        self.runs, self._listed = verdicts.runs, log_view(self._log, self._guidance.runs)
+
+    def _hear_reading(self, reading: Reading, now: float) -> None:
+        before = self._heard.get(type(reading))
+        # A part that repeats its stamp has hung. A stamp that jumps back is a looped replay.
+        repeated = before is not None and before.reading.time == reading.time
+        self._heard[type(reading)] = _Heard(reading, before.at if before and repeated else now)
+        if isinstance(reading, TrackState) and not repeated:
+            if before is None or now - before.at > STALE_AFTER:
+                self._followed_since = now
+            vehicle = self.fresh(VehicleState, now)
+            indicator = vehicle.indicator if vehicle else Side.NONE
+            self._wanted = self._guidance.wanted(reading.speed, self._limits.speeds[0])
+            obstacle = self._obstacle(now)
+            self._coach.follow(reading, self._wanted, self.lane_left, indicator, obstacle)
+
+    def _obstacle(self, now: float) -> str:
+        # The node listens only while a page is open, so the recorder gets time to be heard again.
+        recorder = self._heard.get(RecorderState)
+        if recorder and now - max(recorder.at, self._followed_since) > _RECORDER_STALE_AFTER:
+            return "Wait for the recorder"
+        return self._log.obstacle if self._log else ""
 
     def fresh(self, kind: type[Kind], now: float) -> Kind | None:
         heard = self._heard.get(kind)
         limit = _RECORDER_STALE_AFTER if kind is RecorderState else STALE_AFTER
         return cast(Kind, heard.reading) if heard and now - heard.at <= limit else None
 
-    def view(self, now: float) -> dict[str, Any]:
+    def view(self, now: float, clock: float = 0.0) -> dict[str, Any]:
+        """`clock` is the time that marks are stamped by, or zero while it is not known."""
         track, vehicle = self.fresh(TrackState, now), self.fresh(VehicleState, now)
         hmi, system = self.fresh(HmiOutput, now), self.fresh(SystemState, now)
         recorder, witness = self.fresh(RecorderState, now), self.fresh(Observations, now)
@@ -114,8 +140,10 @@ class Cockpit:
         return {
             **self._fixed,
             **self._guidance.view(),
-            "mark": self._mark,
-            "tape": {"given": self._tape, "possible": _stands_in_the_lane(track)},
+            "clock": clock,
+            "log": self._listed,
+            "obstacle": self._obstacle(now) if track and self._wanted else "",
+            "can_tape": _stands_in_the_lane(track),
             "hmi": hmi
             and {"lamp": hmi.lamp.word, "buzzer": hmi.buzzer.word, "seat": hmi.seat.word},
             "system": system and system.state.word,
@@ -124,6 +152,7 @@ class Cockpit:
             and {"ignition": vehicle.ignition, "indicator": vehicle.indicator.word},
             "fix": _fix(track),
             "recorder": _recorder(recorder),
+            "unwritten": bool(recorder and recorder.problem),
             **self._coaching(track),
             "speed": track and self._speed(track),
             "rate": track and self._rate(track),

@@ -1,16 +1,17 @@
 """What to tell the test driver: the verdicts so far, and the next thing to do."""
 
-import math
 from typing import Any
 
-from ldws_common.signals import SIDES, ParagraphVerdict, RunVerdict, VerdictCodes, Verdicts
+from ldws_common.signals import SIDES, ParagraphVerdict, VerdictCodes, Verdicts
 from track_console.coach import Wanted
+from track_console.day_log import run_view, sentences
 from track_validator.protocol import TESTS, UN_R130, Protocol
 
 _TITLES = {"6.4": "Lamp check", "6.5": "Departures", "6.6": "Failure", "6.7": "Switch-off"}
 _SIDES = {side.word: side for side in SIDES}
 _RUNS_SHOWN = 12
 _UNDER_WAY = 0.75
+_SEE_THE_LOG = "A finding withholds the verdict. Stop, and open the log."
 
 
 class Guidance:
@@ -20,6 +21,8 @@ class Guidance:
         self._verdicts: Verdicts | None = None
         self._codes = VerdictCodes(0.0)
         self._current = ""  # the paragraph of the test that the driver is on
+        self.earlier_runs = 0  # how many were driven before this console started
+        self.runs: list[dict[str, Any]] = []  # all of them, as the page lists them
 
     def hear(self, verdicts: Verdicts) -> None:
         """The tests may be driven in any order, so follow the one that last moved on."""
@@ -33,6 +36,10 @@ class Guidance:
         unfinished = [test.paragraph for test in remaining]
         if self._current not in (advanced or unfinished):
             self._current = next(iter(advanced or unfinished), "")
+        is_first = self._verdicts is None or (not self._verdicts.runs and len(verdicts.runs) > 1)
+        count = len(verdicts.runs)
+        self.earlier_runs = count if is_first else min(self.earlier_runs, count)
+        self.runs = [run_view(number, run) for number, run in enumerate(verdicts.runs, 1)]
         self._verdicts = verdicts
 
     def hear_codes(self, codes: VerdictCodes) -> None:
@@ -55,14 +62,12 @@ class Guidance:
 
     def view(self) -> dict[str, Any]:
         tests = self._verdicts.tests if self._verdicts else ()
-        runs = self._verdicts.runs if self._verdicts else ()
+        attempts = [run for run in self.runs if not self.is_apart(run["number"])]
         return {
             "step": self._step(),
-            "finding": next((step.finding for step in self._codes.steps if step.finding), ""),
             "tests": [self._test(t) for t in tests if t.paragraph not in self._lacking],
-            "runs": [_run(n, run) for n, run in enumerate(runs, 1) if not self.is_apart(n)][
-                -_RUNS_SHOWN:
-            ],
+            "runs": attempts[-_RUNS_SHOWN:],
+            "earlier_runs": self.earlier_runs,
         }
 
     def _step(self) -> dict[str, str]:
@@ -70,21 +75,23 @@ class Guidance:
             return {"title": "Please wait", "text": "Waiting for the validator."}
         for test in self._verdicts.tests:
             if test.paragraph == self._current:
-                return {"title": f"Next · {self._title(test)}", "text": sentences(test.next_step)}
+                return {"title": f"Next · {self._title(test)}", "text": self._next(test)}
         outcome = {"pass": "All tests passed.", "fail": "A test failed."}
         text = outcome.get(self._verdicts.verdict, "The test is incomplete.")
         return {"title": "Nothing more to drive", "text": f"{text} Stop, and press Finish."}
 
     def _test(self, test: ParagraphVerdict) -> dict[str, Any]:
         failed = test.verdict == "fail"
-        is_withheld = any(s.finding for s in self._codes.steps if s.paragraph == test.paragraph)
         return {
             "title": self._title(test),
             "verdict": test.verdict,
-            "detail": sentences(*test.reasons) if failed else sentences(test.next_step),
-            "why": sentences(*test.reasons[:1]) if is_withheld else "",
+            "detail": sentences(*test.reasons) if failed else self._next(test),
             "current": test.paragraph == self._current,
         }
+
+    def _next(self, test: ParagraphVerdict) -> str:
+        is_withheld = any(s.finding for s in self._codes.steps if s.paragraph == test.paragraph)
+        return _SEE_THE_LOG if is_withheld else sentences(test.next_step)
 
     def _title(self, test: ParagraphVerdict) -> str:
         number = self._protocol.paragraph(test.paragraph)
@@ -93,18 +100,3 @@ class Guidance:
 
 def _moved_on(before: ParagraphVerdict, now: ParagraphVerdict) -> bool:
     return (before.verdict, before.next_step) != (now.verdict, now.next_step)
-
-
-def _run(number: int, run: RunVerdict) -> dict[str, Any]:
-    figures = (("Margin {:.2f} m", run.margin), ("{:.2f} m/s", run.rate_of_departure))
-    return {
-        "number": number,
-        "side": run.side,
-        "verdict": run.verdict,
-        "figures": " · ".join(form.format(n) for form, n in figures if math.isfinite(n)),
-        "reasons": sentences(*run.reasons),
-    }
-
-
-def sentences(*texts: str) -> str:
-    return " ".join(f"{text[0].upper()}{text[1:].rstrip('.')}." for text in texts if text)

@@ -11,11 +11,11 @@ from sensor_msgs.msg import Joy
 from ldws_common import topics
 from ldws_common.messages import from_message, set_stamp
 from ldws_common.ros.node import CoreNode, run
-from ldws_common.signals import MarkKind, ProcedureMark, TrackState, VerdictCodes, Verdicts
+from ldws_common.signals import DayLog, MarkKind, ProcedureMark, TrackState, VerdictCodes, Verdicts
 from ldws_common.vehicle import load_vehicle
 from track_console.access import guard_for
 from track_console.cockpit import STALE_AFTER, Cockpit
-from track_console.entries import by_time
+from track_console.entries import Intake, by_time
 from track_console.lane_ahead import LaneAhead
 from track_console.markers import lane_markers
 from track_console.scene import Body
@@ -60,7 +60,10 @@ class ConsoleNode(CoreNode[ConsoleNodeSettings]):
             protocol=settings.protocol,
             steering=settings.steering,
             words=settings.words,
+            test=settings.test,
+            simulated_time=self.simulated,
         )
+        self._intake = Intake()
         self._lane = LaneAhead(load_map(MapSettings(path=settings.map))) if settings.map else None
         self._watching: dict[str, Any] = {}  # subscriptions, by topic name
         self._newest: dict[topics.Topic[Any], tuple[Any, float]] = {}  # message, time of arrival
@@ -73,23 +76,28 @@ class ConsoleNode(CoreNode[ConsoleNodeSettings]):
         self._joy = self.outlet(topics.JOY) if settings.steering else None
         self.listen(topics.VERDICT_CODES, self._hear)
         self.listen(topics.VERDICTS, self._hear)
-        self.listen(topics.MARKS, self._hear)
+        self.listen(topics.DAY_LOG, self._hear)
         self._server = ConsoleServer(
             guard_for(settings, os.environ),
             settings.port,
             self._mark,
             self._steer if settings.steering else None,
             self._enter,
+            on_stamped=self._take,
         )
         self.every(_PERIOD, self._refresh, wall=True)
         # Not through the logger, whose lines go to /rosout and so into bags.
         print(f"Console: {self._server.address}", flush=True)
 
     def close(self) -> None:
-        self._server.show(self._cockpit.view(time.monotonic()), None)
+        self._show(time.monotonic(), None)
         self._server.close()
 
-    def _hear(self, signal: Verdicts | VerdictCodes | ProcedureMark) -> None:
+    def _show(self, now: float, picture: bytes | None) -> None:
+        view = self._cockpit.view(now, clock=self.now())
+        self._server.show(view | {"refused": self._intake.refused}, picture)
+
+    def _hear(self, signal: Verdicts | VerdictCodes | DayLog) -> None:
         self._cockpit.hear(signal, time.monotonic())
 
     def _refresh(self) -> None:
@@ -101,7 +109,7 @@ class ConsoleNode(CoreNode[ConsoleNodeSettings]):
         self._take_in()
         if watched:
             fresh = now - self._picture_at <= STALE_AFTER
-            self._server.show(self._cockpit.view(now), self._picture if fresh else None)
+            self._show(now, self._picture if fresh else None)
         if drawn and (track := self._cockpit.fresh(TrackState, now)):
             self._markers(lane_markers(track, self._body, self._limits))
         steered_at = self._steered_at
@@ -142,6 +150,10 @@ class ConsoleNode(CoreNode[ConsoleNodeSettings]):
         self._mark(
             kind, by_time(note, self._cockpit.runs) if kind is MarkKind.RUN_EXCLUDED else note
         )
+
+    def _take(self, word: str, note: str, stamp: int) -> None:
+        if mark := self._intake.take(word, note, stamp, time.monotonic()):
+            self._marks(mark)
 
     def _steer(self, amount: float) -> None:
         self._steered_at = time.monotonic() if amount else None

@@ -2,7 +2,10 @@
 
 A page asks for each view when it has drawn the last, so a slow link never builds a queue of old
 ones. It sends JSON: {"next": true}, {"mark": "finished"}, {"enter": "tape", "note": "0.5/0.6"}
-or {"steer": -1 to 1}. The page of `ldws record` sends {"take": ...} too.
+or {"steer": -1 to 1}. An entry with a "stamp", in ms, may be sent any number of times (see
+outbox.js). The page of `ldws record` sends {"take": ...} too.
+
+A view's "log" grows all day, so it is left out for a page that has it already.
 """
 
 import asyncio
@@ -14,7 +17,7 @@ from collections.abc import Awaitable, Callable, Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from aiohttp import WSCloseCode, web
 
@@ -38,6 +41,12 @@ _DATA = Path(__file__).parent / "data"
 _KINDS = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 
 
+class _View(NamedTuple):
+    whole: str = ""
+    without_log: str = ""
+    log: object = None
+
+
 class ConsoleServer:
     """The callbacks are called on the server's thread."""
 
@@ -51,11 +60,13 @@ class ConsoleServer:
         *,
         page: str = "console.html",
         on_take: Callable[[object], bool] | None = None,
+        on_stamped: Callable[[str, str, int], None] | None = None,
     ) -> None:
         self._guard, self._on_mark, self._on_steer = guard, on_mark, on_steer
         self._on_entry, self._on_take, self._page = on_entry, on_take, page
+        self._on_stamped = on_stamped
         self._pages: set[web.WebSocketResponse] = set()
-        self._view = ""
+        self._view = _View()
         self._picture: bytes | None = None
         self._changed = asyncio.Event()
         listener = _listen(guard.host, port)
@@ -78,8 +89,11 @@ class ConsoleServer:
 
     def show(self, view: Mapping[str, Any], picture: bytes | None) -> None:
         """`picture` is the newest overlay, or None when there is no fresh one."""
-        text = json.dumps({**view, "camera": picture is not None}, allow_nan=False)
-        self._loop.call_soon_threadsafe(self._replace, text, picture)
+        parts = {**view, "camera": picture is not None}
+        whole = json.dumps(parts, allow_nan=False)
+        log = parts.pop("log", None)
+        newest = _View(whole, whole if log is None else json.dumps(parts), log)
+        self._loop.call_soon_threadsafe(self._replace, newest, picture)
 
     def close(self) -> None:
         asyncio.run_coroutine_threadsafe(self._stop(), self._loop).result()
@@ -109,11 +123,11 @@ class ConsoleServer:
 
     async def _farewell(self, page: web.WebSocketResponse) -> None:
         with suppress(ConnectionError):
-            if self._view:
-                await page.send_str(self._view)  # the last verdicts stay on the page
+            if self._view.whole:
+                await page.send_str(self._view.whole)  # the last verdicts stay on the page
             await page.close(code=WSCloseCode.GOING_AWAY)
 
-    def _replace(self, view: str, picture: bytes | None) -> None:
+    def _replace(self, view: _View, picture: bytes | None) -> None:
         self._view, self._picture = view, picture
         self._changed.set()
         self._changed.clear()
@@ -158,14 +172,16 @@ class ConsoleServer:
         return page
 
     async def _send(self, page: web.WebSocketResponse, ready: asyncio.Event) -> None:
-        sent = None
+        sent = log = None
         with suppress(ConnectionError):
             while True:
                 await self._changed.wait()
                 ready.clear()
                 if self._picture is not None and self._picture is not sent:
                     await page.send_bytes(sent := self._picture)
-                await page.send_str(self._view)
+                view = self._view
+                await page.send_str(view.without_log if view.log == log else view.whole)
+                log = view.log
                 await ready.wait()
 
     async def _receive(self, page: web.WebSocketResponse, ready: asyncio.Event) -> None:
@@ -187,6 +203,10 @@ class ConsoleServer:
                 ready.set()
             case {"mark": str(word)} if word in _MARKS:
                 self._on_mark(_MARKS[word])
+            case {"enter": str(word), "note": str(note), "stamp": stamp}:
+                if not (self._on_stamped and isinstance(stamp, int)):
+                    return False
+                self._on_stamped(word, note, stamp)
             case {"enter": str(word), "note": str(note)} if self._on_entry and word in _ENTRIES:
                 if not is_well_formed(_ENTRIES[word], note):
                     return False

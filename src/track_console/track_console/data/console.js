@@ -1,7 +1,10 @@
 // The test driver's page, and its controls.
 
 import { drawEntries, offerEntries } from "./entries.js";
+import { drawFinish, finishAlerts, offerFinish } from "./finish.js";
 import { keepLinked, send } from "./link.js";
+import { drawLog, offerLog } from "./log.js";
+import { deliver, watchOutbox } from "./outbox.js";
 import { byId, draw, drawPicture } from "./panels.js";
 import { offerLesson } from "./sounds.js";
 import { announce, offerVoice } from "./voice.js";
@@ -9,31 +12,46 @@ import { announce, offerVoice } from "./voice.js";
 const STEER_MS = 50;
 const NO_READINGS = {
   system: null, vehicle: null, fix: null, recorder: null, speed: null, rate: null, hmi: null,
-  lane: null, camera: false, coach: null, call: null, moving: false,
+  lane: null, camera: false, coach: null, call: null, moving: false, obstacle: "",
+};
+const BLANK = {
+  label: "", step: { title: "Please wait", text: "Connecting." }, runs: [], tests: [], by_hand: [],
+  log: { session: 1, runs: [], entries: [], findings: [] },
 };
 
 let view = null;
+let online = false;
 
-function setOnline(online) {
+// All that shows an entry, which may be made while the link is down.
+function drawOutbox() {
+  drawEntries(view ?? BLANK, online);
+  drawLog((view ?? BLANK).log);
+  drawFinish(view ?? BLANK, online);
+}
+
+function setOnline(isOnline) {
+  online = isOnline;
   document.body.classList.toggle("offline", !online);
-  for (const control of document.querySelectorAll("[data-mark], #enter, #finish, #wheel")) {
-    control.disabled = !online;
-  }
+  byId("wheel").disabled = !online;
+  // Before the first view the page does not know which test an entry would belong to.
+  for (const control of document.querySelectorAll("[data-mark], #enter")) control.disabled = !view;
+  drawOutbox();
 }
 
 function showOffline(alert) {
   setOnline(false);
-  const blank = { label: "", step: { title: "Please wait", text: "Connecting." }, runs: [], tests: [] };
-  const stale = { ...(view ?? blank), ...NO_READINGS, alerts: view ? [alert] : [] };
+  const stale = { ...(view ?? BLANK), ...NO_READINGS, alerts: view ? [alert] : [] };
   draw(stale);
   if (view) announce({ ...stale, hushed: !view.words });
 }
 
 function show(newest) {
-  view = newest;
+  // The log comes only when it has changed.
+  view = { log: view?.log, ...newest };
+  view.alerts.push(...finishAlerts(view));
+  deliver(view);
   setOnline(true);
   draw(view);
-  drawEntries(view);
   announce(view);
 }
 
@@ -41,18 +59,6 @@ function show(newest) {
 function offerEverything(button) {
   button.addEventListener("click", () => {
     button.setAttribute("aria-pressed", button.getAttribute("aria-pressed") !== "true");
-  });
-}
-
-function offerMarks() {
-  for (const button of document.querySelectorAll("[data-mark]")) {
-    button.addEventListener("click", () => send({ mark: button.dataset.mark }));
-  }
-  byId("finish").addEventListener("click", () => {
-    const open = view.tests.filter((test) => !["pass", "fail"].includes(test.verdict));
-    const titles = open.map((test) => test.title).join(", ");
-    byId("unfinished").textContent = titles && `Not yet decided: ${titles}.`;
-    byId("confirm").showModal();
   });
 }
 
@@ -79,6 +85,8 @@ byId("learn").addEventListener("click", () => byId("lesson").showModal());
 offerLesson(byId("lesson"));
 offerEverything(byId("everything"));
 offerVoice(byId("voice"));
-offerMarks();
-offerEntries(send);
+offerEntries();
+offerLog();
+offerFinish();
+watchOutbox(drawOutbox);
 offerSteering();

@@ -9,6 +9,8 @@ let heardAt = 0;
 let openedAt = 0;
 let ended = false; // the node said goodbye, as opposed to falling silent
 
+export const MESSAGE_LIMIT = 1024; // bytes; the server drops a page that sends more
+
 export function send(command) {
   if (socket?.readyState === WebSocket.OPEN) socket.send(JSON.stringify(command));
 }

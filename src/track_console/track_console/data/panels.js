@@ -10,7 +10,7 @@ const TYRE_WIDTH = 0.3;
 
 export const byId = (id) => document.getElementById(id);
 const words = (code) => code.replace("_", " ");
-const signed = (verdict) => `${SIGNS[verdict] ?? ""} ${words(verdict).toUpperCase()}`;
+export const signed = (verdict) => `${SIGNS[verdict] ?? ""} ${words(verdict).toUpperCase()}`;
 
 // Setting the same text again would make a screen reader repeat it.
 export function setText(node, text) {
@@ -84,12 +84,17 @@ function rateAdvice({ side, standing }) {
 }
 
 // While the vehicle moves, the coach has the word.
-function drawStep({ step, coach, moving }) {
+function drawStep({ step, coach, moving, obstacle, log }) {
   const advice = moving && coach;
+  const blocking = advice ? [] : log.findings.filter((finding) => finding.blocks);
   byId("step").dataset.phase = advice ? coach.phase : "";
   setText(byId("step-title"), step.title);
+  setText(byId("session"), log.session > 1 ? `Session ${log.session}` : "");
   setText(byId("step-text"), advice ? coach.text : step.text);
-  setText(byId("step-detail"), advice ? coach.detail : "");
+  setText(byId("step-detail"), advice ? coach.detail : obstacle ? `First: ${obstacle}.` : "");
+  byId("step-finding").hidden = !blocking.length;
+  const more = blocking.length > 1 ? ` The log has ${blocking.length - 1} more.` : "";
+  setText(byId("step-finding").querySelector("p"), (blocking[0]?.message ?? "") + more);
 }
 
 function drawTelltales(hmi) {
@@ -148,7 +153,7 @@ function drawTests(tests) {
 export function draw(view) {
   setText(byId("label"), view.label);
   byId("label").hidden = !view.label;
-  byId("steering").hidden = !view.steering;
+  byId("steering").hidden = !document.body.classList.toggle("steered", Boolean(view.steering));
   setList("alerts", view.alerts, (alert) => element("p", alert));
   // Whoever steers the simulator from this page needs to see the road on it.
   const moving = document.body.classList.toggle("moving", Boolean(view.moving) && !view.steering);
@@ -157,7 +162,8 @@ export function draw(view) {
   drawStep(view);
   drawStatus(view);
   // "Faster" must not stand beside a step that says to stop.
-  const speedWords = view.coach && view.coach.phase !== "lane_ends" ? SPEED_ADVICE : SPEED_STANDING;
+  const isWanted = view.coach && view.coach.phase !== "lane_ends" && !view.obstacle;
+  const speedWords = isWanted ? SPEED_ADVICE : SPEED_STANDING;
   drawGauge("speed", view.speed, 1, (speed) => speedWords[speed.standing]);
   drawGauge("rate", view.rate, 2, rateAdvice);
   drawTelltales(view.hmi);
@@ -167,9 +173,6 @@ export function draw(view) {
   isLive("camera", view.camera);
   // Without word from the validator, the verdicts may no longer be the newest.
   document.body.classList.toggle("unjudged", !view.fix);
-  for (const button of document.querySelectorAll("footer [data-mark]")) {
-    button.setAttribute("aria-pressed", button.dataset.mark === view.mark);
-  }
 }
 
 export function drawPicture(blob) {

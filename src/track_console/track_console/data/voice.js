@@ -6,6 +6,7 @@ import { play, wakeSounds } from "./sounds.js";
 const speech = window.speechSynthesis;
 let enabled = false;
 let known = null; // what the driver has been told, by subject
+let judged = false; // whether the validator had been heard by then
 let lastCall = null;
 let hushed = false;
 
@@ -22,7 +23,8 @@ function say(text) {
 // In order of urgency. The first of each pair tells whether it is news.
 function subjects(view) {
   const run = view.runs.at(-1);
-  const result = run ? `Run ${run.number}, ${run.side}: ${run.verdict}.` : "";
+  const isRecent = run?.number > view.earlier_runs;
+  const result = isRecent ? `Run ${run.number}, ${run.side}: ${run.verdict}.` : "";
   const decided = view.tests
     .filter((test) => ["pass", "fail"].includes(test.verdict))
     .map((test) => [test.title, `${test.title}: ${test.verdict}.`]);
@@ -53,8 +55,11 @@ export function announce(view) {
   giveCall(view.call);
   if (hushed && known) return;
   const now = subjects(view);
-  const news = [...now].filter(([name, [key]]) => key && known && known.get(name)?.[0] !== key);
+  // The first verdicts after a start are those of earlier sessions.
+  const mayBeNews = (name) => known && (judged || name === "trouble" || name === "step");
+  const news = [...now].filter(([name, [key]]) => key && mayBeNews(name) && known.get(name)?.[0] !== key);
   known = now;
+  judged = view.tests.length > 0;
   if (!enabled || !news.length) return;
   // A verdict must not wait behind old advice, and advice must not pile up.
   if (news[0][0] === "run" || speech?.pending) speech?.cancel();
