@@ -21,7 +21,8 @@ from ldws_common.parts import Part
 
 def open_track(given: Arguments) -> AbstractContextManager[Graph]:
     session = configured(load_session(Path(given["session"]).expanduser()), given)
-    return lifecycle.track(session, path_or_none(given["out"]), Part(given["part"]))
+    out, part = path_or_none(given["out"]), Part(given["part"])
+    return lifecycle.track(session, out, part, namespace=given["namespace"])
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -30,6 +31,6 @@ def generate_launch_description() -> LaunchDescription:
         "part": ("all", "What this host runs: all, system or equipment"),
         "params_file": PARAMS_FILE,
         "set": SET,
-        "out": OUT,
+        "out": (OUT[0], f"{OUT[1]}. An unfinished test in it goes on"),
     }
     return describe(arguments, open_track)

@@ -21,6 +21,7 @@ setup(
             "recorder = track_recorder.node:main",
             "player = track_recorder.player:main",
             "doctor = ldws_doctor.node:main",
+            "resuming_validator = ldws_bringup.resuming_node:main",
             "defective = ldws_bringup.defective_node:main",
         ]
     },

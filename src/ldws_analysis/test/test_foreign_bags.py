@@ -13,9 +13,9 @@ from rosbags.typesys import Stores, get_typestore
 from ldws_analysis.bags.recording import Recording
 from ldws_common.errors import InputError
 from ldws_common.signals import FixQuality
-from track_formats.reading_settings import DriverSettings
 from track_recorder import storage
 from track_recorder.definitions import GPS_FIX, known_types
+from track_validator.settings import ValidatorSettings
 
 FIX, SECOND = "sensor_msgs/msg/NavSatFix", 1_781_170_200
 
@@ -60,7 +60,8 @@ def write_sqlite(path, messages, definitions=()):
 
 def read(path, theirs="/fix"):
     recording = Recording([path], {"gnss/nav_sat_fix": theirs})
-    return [signal for _, signal in recording.signals(DriverSettings())], recording.notes
+    _, *signals = (signal for _, signal in recording.signals(lambda _: ValidatorSettings()))
+    return signals, recording.notes
 
 
 @pytest.mark.parametrize("compression", ["BZ2", "LZ4"])

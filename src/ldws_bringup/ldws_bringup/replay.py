@@ -18,8 +18,7 @@ from ldws_bringup.graph.pieces import (
     prepare_folder,
     system_nodes,
 )
-from ldws_bringup.lifecycle import GRAPH_FILES
-from ldws_bringup.results_folder import claim_folder
+from ldws_bringup.results_folder import GRAPH_FILES, claim_folder
 from ldws_bringup.terminal import say
 from ldws_common.calibration_files import load_calibration
 from ldws_common.dds import private_domain

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from track_validator.result import Result
 
 RESULT_FILES = ("result.json", "report.html", "runs.csv", "junit.xml")
+GRAPH_FILES = (*RESULT_FILES, "bag", "setup", "logs")
 _STATUS = {
     "pass": ExitStatus.PASSED,
     "fail": ExitStatus.FAILED,
@@ -51,10 +52,15 @@ def write_result(result: "Result", out: Path, episodes: "Episodes | None" = None
     """Write every form of the result, and show its table."""
     from ldws_analysis.version import software_version
     from track_report.files import write_all
-    from track_report.terminal import summary
 
     result = result.model_copy(update={"software": result.software or software_version()})
     write_all(result, out, episodes)
+    return show_result(result, out)
+
+
+def show_result(result: "Result", out: Path) -> ExitStatus:
+    from track_report.terminal import summary
+
     stdout.print(summary(result))
     say(f"Report: {out / 'report.html'}")
     return _STATUS[result.verdict]

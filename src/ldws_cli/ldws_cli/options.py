@@ -75,6 +75,14 @@ ConfirmOption = Annotated[
         rich_help_panel=_STATED,
     ),
 ]
+WithdrawOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="ENTRY=REASON",
+        help="An entry that is not to count, by its number in the report's log. Both are printed.",
+        rich_help_panel=_STATED,
+    ),
+]
 StrictOption = Annotated[
     bool, typer.Option("--strict", help="An open assumption makes the test incomplete.")
 ]

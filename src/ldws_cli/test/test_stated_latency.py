@@ -5,7 +5,7 @@ import json
 import pytest
 
 from ldws_analysis.bags.judging import recorded_parameters
-from ldws_analysis.bags.recording import Recording, _difference
+from ldws_analysis.bags.recording import Recording
 from ldws_analysis.parameters import Parameters
 from ldws_bringup.params_file import read_params_file
 from track_recorder.context import OLD_LATENCY, Context, parse_context
@@ -52,12 +52,6 @@ def test_a_bag_says_whether_it_was_stated(context, sample, latency, tolerance, o
     for each in (read, parse_context(read.model_dump_json(), sample)):
         clock = recorded_parameters(each).validator.clock
         assert (clock.latency, clock.latency_is_stated) == (latency or 0.04, stated)
-
-
-def test_bags_are_compared_by_what_they_mean(context):
-    old = context(0.04, 0.04, old=True)
-    assert _difference(old, context(None, None, old=False)) == ""
-    assert LATENCY in _difference(old, context(0.04, 0.04, old=False))
 
 
 def test_typing_the_assumed_latency_closes_the_assumption(sample, ldws, result_in):

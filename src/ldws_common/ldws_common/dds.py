@@ -18,7 +18,7 @@ from ldws_common.errors import InputError
 PROFILE = Path(__file__).parent / "data" / "fastdds.xml"
 # Clear of the low numbers that people choose, and of Linux's ephemeral ports.
 _PRIVATE_DOMAINS = range(60, 101)
-_SHARED_MEMORY = Path("/dev/shm")  # where DDS itself meets, whatever TMPDIR says
+SHARED_MEMORY = Path("/dev/shm")  # where DDS itself meets, whatever TMPDIR says
 _PROFILE_VARIABLE = "FASTRTPS_DEFAULT_PROFILES_FILE"
 _SIZES = re.compile(r"(<(?:segment_size|maxMessageSize)>)\d+")
 _TOPIC_PROFILE = re.compile(r'profile_name="(/[^"]+)"')
@@ -114,7 +114,7 @@ def _riding_out_restarts(profile: str) -> str:
 @contextmanager
 def _profile(text: str) -> Iterator[None]:
     with tempfile.NamedTemporaryFile(
-        "w", encoding="utf-8", prefix="ldws-profile-", dir=_SHARED_MEMORY
+        "w", encoding="utf-8", prefix="ldws-profile-", dir=SHARED_MEMORY
     ) as file:
         file.write(text)
         file.flush()
@@ -127,7 +127,7 @@ def _profile(text: str) -> Iterator[None]:
 
 def _remove_orphaned_segments() -> None:
     """A process that was killed leaves its segment, with a lock file that nobody holds."""
-    for lock in _SHARED_MEMORY.glob(f"fastrtps_{'[0-9a-f]' * 16}_el"):
+    for lock in SHARED_MEMORY.glob(f"fastrtps_{'[0-9a-f]' * 16}_el"):
         with suppress(OSError), lock.open("rb") as file:
             about = os.fstat(file.fileno())
             # Its owner takes the lock just after making the file.
@@ -140,7 +140,7 @@ def _remove_orphaned_segments() -> None:
 def _require_room_for_frames() -> None:
     """Fast DDS would start without the segment, and lose most frames."""
     deadline = time.monotonic() + _RELEASE_TIME
-    while (free := shutil.disk_usage(_SHARED_MEMORY).free) < _ROOM_FOR_FRAMES:
+    while (free := shutil.disk_usage(SHARED_MEMORY).free) < _ROOM_FOR_FRAMES:
         if time.monotonic() > deadline:
             break
         _remove_orphaned_segments()
@@ -149,18 +149,24 @@ def _require_room_for_frames() -> None:
         raise InputError(
             f"Frames need {_ROOM_FOR_FRAMES >> 20} MiB of it, and {free >> 20} MiB are free",
             "End another graph, or enlarge it; in Docker, with --shm-size=512m",
-            path=_SHARED_MEMORY,
+            path=SHARED_MEMORY,
         )
+
+
+def open_lock(path: Path) -> int:
+    """Another user's file can be locked too, though only read."""
+    try:
+        return os.open(path, os.O_RDWR | os.O_NOFOLLOW | os.O_CREAT, 0o644)
+    except PermissionError:
+        return os.open(path, os.O_RDONLY | os.O_NOFOLLOW)
 
 
 @contextmanager
 def private_domain() -> Iterator[int]:
     """A ROS domain that no other simulation on this machine holds: each has its own /clock."""
     for domain in _PRIVATE_DOMAINS:
-        lock = _SHARED_MEMORY / f"ldws-domain-{domain}.lock"
-        create = 0 if lock.exists() else os.O_CREAT  # Linux refuses it on another user's file
         try:
-            descriptor = os.open(lock, os.O_RDONLY | os.O_NOFOLLOW | create, 0o644)
+            descriptor = open_lock(SHARED_MEMORY / f"ldws-domain-{domain}.lock")
         except OSError:
             continue
         with os.fdopen(descriptor) as file:

@@ -12,6 +12,7 @@ class InputError(Exception):
         where = ", ".join(part for part in (str(path), place) if part)
         sentences = " ".join(_sentence(part) for part in (problem, remedy) if part)
         super().__init__(f"{where}: {sentences}" if where else sentences)
+        self.without_remedy = f"{where}: {_sentence(problem)}" if where else _sentence(problem)
 
     def __reduce__(self) -> tuple[type["InputError"], tuple[str]]:
         return InputError, (str(self),)

@@ -61,7 +61,7 @@ def full_memory(tmp_path, monkeypatch):
     lock.touch()
     os.utime(lock, (0, 0))
     usage = dds.shutil.disk_usage(tmp_path)
-    monkeypatch.setattr(dds, "_SHARED_MEMORY", tmp_path)
+    monkeypatch.setattr(dds, "SHARED_MEMORY", tmp_path)
     monkeypatch.setattr(dds, "_RELEASE_TIME", 0.15)
     monkeypatch.setattr(
         dds.shutil, "disk_usage", lambda _: usage._replace(free=0 if segment.exists() else 2**30)

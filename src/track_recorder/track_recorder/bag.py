@@ -31,11 +31,13 @@ class Bag:
             )
             raise InputError(problem, "Give a rosbag2 folder or one of its files", path=path)
         self.findings = Findings()
+        self.reading = self.files[0]  # the file of the record that came last
 
     def records(self) -> Generator[Record, None, None]:
         """Every message that can be read, in the order of recording. Fills `findings`."""
         self.findings = Findings()
         for file in self.files:
+            self.reading = file
             yield from read_file(file, self.findings)
 
     def missing_parts(self) -> list[int]:

@@ -28,6 +28,8 @@ class Context(BaseModel):
     parameters: dict[str, Any]  # by dotted name
     # A receiver's latency that nobody stated is null. Bags without this field hold its default.
     unstated_latency_is_null: bool = True
+    test: str = ""  # the same random word in every session of one
+    session: int = 1  # a test that is taken up again adds files to its bag, with the next number
 
     @property
     def parameters_as_meant(self) -> dict[str, Any]:

@@ -20,8 +20,10 @@ from ldws_common.signals import MarkKind, RecorderState
 from ldws_common.topics import Topic
 from track_recorder.context import parse_context
 from track_recorder.definitions import known_types
+from track_recorder.held import held_folder
 from track_recorder.recorder import SYNC_PERIOD, Recorder, RecorderNodeSettings
 from track_recorder.video import VideoFeed
+from track_recorder.writer import name_in_a_bag
 
 RECORDED = (
     topics.CAMERA_INFO,
@@ -55,11 +57,6 @@ _PROGRESS_PERIOD = 0.25  # s
 _LAST_VERDICT_WAIT = 10.0  # s after the driver has finished
 
 
-def _name(topic: Topic[Any]) -> str:
-    """The name before remapping, so that a bag reads the same whichever driver fed it."""
-    return f"/{topic.name.lstrip('/')}"
-
-
 def _tf_message(transforms: list[Any]) -> bytes:
     store, kind = known_types(), topics.TF.message_type
     each: list[Any] = [
@@ -75,10 +72,11 @@ class RecorderNode(CoreNode[RecorderNodeSettings]):
     def __init__(self) -> None:
         super().__init__("recorder", RecorderNodeSettings)
         cv2.setNumThreads(1)
-        named = {_name(topic): topic for topic in (*RECORDED, *_WRITTEN_HERE)}
+        named = {name_in_a_bag(topic): topic for topic in (*RECORDED, *_WRITTEN_HERE)}
         self._recorder = Recorder(self.settings.bag, named, self.settings.reserve_mib * 2**20)
         context = self.settings.context.read_text("utf-8")
-        vehicle = parse_context(context, self.settings.context).vehicle
+        described = parse_context(context, self.settings.context)
+        vehicle, self._test = described.vehicle, described.test
         self._before_the_clock = [
             (topics.CONTEXT, serialize_message(String(data=context))),
             (topics.DESCRIPTION, serialize_message(String(data=urdf(vehicle)))),
@@ -99,7 +97,7 @@ class RecorderNode(CoreNode[RecorderNodeSettings]):
         self.every(SYNC_PERIOD, self._sync, wall=True)
 
     def close(self) -> None:
-        if not self._recorder.close():
+        if not self._recorder.close(held_folder(self._test) if self._test else None):
             self.get_logger().error(self._recorder.problem)
         if self.finished:
             self.settings.finished_flag.touch()
@@ -146,7 +144,7 @@ class RecorderNode(CoreNode[RecorderNodeSettings]):
         if arrival:
             for held, held_data in self._before_the_clock:
                 video = held is topics.COMPRESSED_IMAGE
-                self._recorder.add(_name(held), arrival, held_data, video=video)
+                self._recorder.add(name_in_a_bag(held), arrival, held_data, video=video)
             self._before_the_clock.clear()
 
     def _sync(self) -> None:

@@ -67,16 +67,21 @@ class Recorder:
         else:
             self._failure = ""
 
-    def close(self) -> bool:
-        """Whether the bag now holds everything that was added, video aside."""
+    def close(self, last_resort: Path | None = None) -> bool:
+        """Whether all that was added is now in the bag, video aside, or else in `last_resort`."""
         self.sync()
-        if self._writer is None:
-            return False
-        try:
-            self._writer.close()
-        except OSError:  # only the index is lost, which no reader of ours needs
-            self._writer.abandon()
-        return True
+        if self._writer:
+            try:
+                self._writer.close()
+            except OSError:  # only the index is lost, but the file looks as if more might be
+                self._writer.abandon()
+            else:
+                return True
+        is_whole, self._writer = self._writer is not None, None
+        if last_resort:
+            self._folder = last_resort
+            return self.close() or is_whole
+        return is_whole
 
     def _write(self) -> None:
         if self._writer is None:

@@ -93,12 +93,16 @@ def opening_of(bag: Bag) -> Opening:
         for record in islice(records, _OPENING):
             start = start or record.log_time
             if record.channel.topic.endswith(topics.CONTEXT.name):
-                try:
-                    text = decode(record).data
-                except ValueError:
-                    text = ""
-                return Opening(start, parse_context(text, bag.path))
+                return Opening(start, context_in(record, bag))
     return Opening(start, None)
+
+
+def context_in(record: Record, bag: Bag) -> Context:
+    try:
+        text = decode(record).data
+    except ValueError:
+        text = ""
+    return parse_context(text, bag.path)
 
 
 def static_transforms(bag: Bag) -> Iterator[Any]:

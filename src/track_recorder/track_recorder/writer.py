@@ -22,6 +22,11 @@ _METADATA_VERSION = 8
 _UNSET_DURATION = {"sec": 0, "nsec": 0}
 
 
+def name_in_a_bag(topic: Topic[Any]) -> str:
+    """The name before remapping, so that a bag reads the same whichever driver fed it."""
+    return f"/{topic.name.lstrip('/')}"
+
+
 class _ChunkIndex:
     """Takes the place of the writer's list, which would grow by 17 MiB an hour, on the disk."""
 

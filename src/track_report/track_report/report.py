@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from track_report import sections, wording
 from track_report.blocks import Block, Bullets, Document, Fold, Heading, verdict_tag
+from track_report.day_log import day_log
 from track_report.review.episode import Episodes
 from track_report.review.sections import availability, false_alarm_reviews, run_review
 from track_report.sweep_sections import sweep_findings, sweep_tiles, worst_first
@@ -57,6 +58,7 @@ def _test(result: Result, episodes: Episodes) -> Iterator[Block]:
     if timelines := list(sections.timelines(result)):
         yield Heading("Lamp, failure and deactivation")
         yield from timelines
+    yield from day_log(result)
     yield Heading("Observations")
     yield from availability(result)
     yield from sections.remarks(result, false_alarm_reviews(result, episodes))

@@ -84,6 +84,8 @@ def provisos(result: Result) -> Iterator[Block]:
         yield Notice(tag, f"{wording.finding_text(finding)} ({finding.code})")
     for exclusion in wording.exclusions(result):
         yield Notice(Tag("EXCLUDED", "doubtful"), exclusion)
+    for withdrawal in wording.withdrawals(result):
+        yield Notice(Tag("WITHDRAWN", "doubtful"), withdrawal)
 
 
 def basis(result: Result) -> Iterator[Block]:

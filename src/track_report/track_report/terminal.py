@@ -51,6 +51,7 @@ def _remarks(result: Result) -> Iterator[Text]:
     for finding in result.findings:
         if finding.message not in said:
             yield _text(f"Finding ({finding.code}): {wording.finding_text(finding)}", "yellow")
+    yield from (_text(withdrawal, "yellow") for withdrawal in wording.withdrawals(result))
     for check in result.checks:
         yield _text(f"Checked: {check}")
     for each in result.assumptions:

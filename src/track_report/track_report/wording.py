@@ -3,7 +3,7 @@
 import re
 
 from track_validator.protocol import TESTS, Protocol
-from track_validator.result import Assumption, Finding, Paragraph, Result, Run
+from track_validator.result import Assumption, Change, Entry, Finding, Paragraph, Result, Run
 
 APART = "Crossings far below the test speed"
 ABSENT = "\N{EN DASH}"
@@ -199,10 +199,36 @@ def exclusions(result: Result) -> list[str]:
     ]
 
 
+def withdrawals(result: Result) -> list[str]:
+    """Those that changed a verdict. The log has the others too."""
+    return [
+        f"{sentence(entry.text)} {changes_text(result, entry)}"
+        for entry in result.entries
+        if entry.changes
+    ]
+
+
+def changes_text(result: Result, entry: Entry) -> str:
+    def subject(change: Change) -> str:
+        if change.test is None:
+            return f"run {change.run}"
+        return result.protocol.paragraph(change.test) or name_of(result, change.test)
+
+    subjects: dict[tuple[str, str], list[str]] = {}
+    for change in entry.changes:
+        subjects.setdefault((change.without, change.verdict), []).append(subject(change))
+    said = (
+        f"{', '.join(those)} would be {verdict_word(without)}, not {verdict_word(verdict)}"
+        for (without, verdict), those in subjects.items()
+    )
+    return f"This changed a verdict: without it, {'; '.join(said)}."
+
+
 def caveats(result: Result) -> list[str]:
     """Everything that has to go wherever the verdict goes."""
     return [
         *(f"Finding ({each.code}): {finding_text(each)}" for each in result.findings),
         *(f"Assumption ({each.code}): {each.message}" for each in result.assumptions),
         *exclusions(result),
+        *withdrawals(result),
     ]

@@ -1,5 +1,6 @@
 """What the driver did and was shown: one record, from our HMI, the witness or a logger."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
@@ -68,6 +69,11 @@ class Cab:
     @property
     def failures(self) -> list[Step[str]]:
         return [*self.marked_failures, *self.stated_failures]
+
+    @property
+    def failure_is_marked(self) -> bool:
+        """And has not been marked as removed."""
+        return any(failure.end == math.inf for failure in self.marked_failures)
 
     def failure_during(self, start: float, end: float) -> bool:
         return any(failure.start < end and failure.end > start for failure in self.failures)

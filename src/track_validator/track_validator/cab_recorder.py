@@ -6,7 +6,6 @@ A log tells the warnings if there is one; otherwise our own HMI; otherwise the w
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import reduce
 from itertools import pairwise
 from typing import Any, TypeVar, get_args
 
@@ -25,6 +24,7 @@ from ldws_common.times import LAST_STAMP, is_stamp
 from track_formats.evidence import Means, ObservedWarning, WarningLog
 from track_validator import criteria
 from track_validator.cab import Cab, Logger, Switching, Threshold
+from track_validator.entries import Statements
 from track_validator.limits import Limits
 from track_validator.marked import marked_ignition, presses
 from track_validator.observed import (
@@ -39,14 +39,14 @@ from track_validator.observed import (
 from track_validator.reasons import Reason
 from track_validator.settings import ValidatorSettings
 from track_validator.spells import Spell, united
-from track_validator.statements import Exclusion, Failure, Statements, Tape, dated
+from track_validator.statements import Failure, dated
 from track_validator.steps import Step, Steps
 from track_validator.truth.clocks import Transit
 from track_validator.truth.driving import Motion, motion_at
 from track_validator.truth.ground_truth import GroundTruth
 
 Value = TypeVar("Value")
-_MOST_MARKS = 1000
+_MOST_THRESHOLDS = 1000
 _NO_NOTE = "console"  # what the console writes in a mark that is only a button
 _BRAKING, _SAYS_OFF = "braking", "says_off"
 _SIDE_OF = {Cue.LEFT: Side.LEFT, Cue.RIGHT: Side.RIGHT}
@@ -54,7 +54,7 @@ _SIDE_OF = {Cue.LEFT: Side.LEFT, Cue.RIGHT: Side.RIGHT}
 
 class CabRecorder:
     def __init__(self, settings: ValidatorSettings) -> None:
-        self._settings, self._limits = settings, Limits.of(settings.protocol)
+        self._limits = Limits.of(settings.protocol)
         gap = settings.longest_gap
         self._outputs: Steps[HmiOutput] = Steps(gap)
         self._lamp: Steps[Lamp] = Steps(gap)
@@ -62,7 +62,6 @@ class CabRecorder:
         roles = (IGNITION, OFF_SWITCH, INDICATOR, _BRAKING, _SAYS_OFF)
         self._switches = {role: Steps[bool](gap) for role in roles}
         self._thresholds: list[Threshold] = []
-        self._marks: set[ProcedureMark] = set()  # a node that restarts hears them again
         self.observed = Observed(gap)
         self.transit = Transit()
 
@@ -86,12 +85,8 @@ class CabRecorder:
             state.time, state.threshold if known else 0.0, state.latest_setting and known
         )
         changed = not self._thresholds or now[1:] != self._thresholds[-1][1:]
-        if changed and is_stamp(state.time) and len(self._thresholds) < _MOST_MARKS:
+        if changed and is_stamp(state.time) and len(self._thresholds) < _MOST_THRESHOLDS:
             self._thresholds.append(now)
-
-    def add_mark(self, mark: ProcedureMark) -> None:
-        if is_stamp(mark.time) and len(self._marks) < _MOST_MARKS:
-            self._marks.add(mark)
 
     @property
     def heard_until(self) -> float:
@@ -100,16 +95,7 @@ class CabRecorder:
             return min((s.latest for s in self.observed.of_warnings.values()), default=-math.inf)
         return min(self._outputs.latest, self._switches[IGNITION].latest)
 
-    def statements(self) -> Statements:
-        settings = self._settings
-        typed = Statements(
-            tuple(map(Exclusion.parse, settings.exclude)),
-            tuple(map(Tape.parse, settings.tape)),
-            frozenset(settings.confirm),
-        )
-        return reduce(Statements.with_mark, self._marks_in_order(), typed)
-
-    def cab(self, truth: GroundTruth, log: WarningLog | None) -> Cab:
+    def cab(self, truth: GroundTruth, log: WarningLog | None, statements: Statements) -> Cab:
         host, ahead = truth.host_clock, log.clock_offset if log else None
 
         def from_gnss(time: float) -> float:
@@ -126,7 +112,7 @@ class CabRecorder:
         for role, spells in log.cab.items() if log else ():
             switches[role] = Steps.of(Step(*spell) for spell in spells)
         nothing = Steps[bool](0.0)
-        marks = [replace(mark, time=from_host(mark.time)) for mark in self._marks_in_order()]
+        marks = [replace(mark, time=from_host(mark.time)) for mark in statements.marks]
         marked_off = [mark.time for mark in marks if mark.kind is MarkKind.SWITCHED_OFF]
         motion = hosted(self._motion) or truth.driving.motion.moved(from_gnss)
         ours = not (log or self._is_witnessed)
@@ -155,21 +141,18 @@ class CabRecorder:
             motion=motion,
             in_lane=truth.driving.in_lane.moved(from_gnss),
             marked_failures=list(_marked_failures(marks)),
-            stated_failures=list(self._stated_failures(motion.end, from_gnss)),
+            stated_failures=list(_stated_failures(statements, truth, motion.end, from_gnss)),
             thresholds=[] if log else tuple(self._thresholds),
             switchings=list(_switchings(self._outputs.whole())) if watched else [],
             witnessed_onsets={each: self.observed.onsets(each) for each in get_args(Means)},
             transit=Transit() if log else self.transit,
-            overflowed=len(self._marks) >= _MOST_MARKS or any(s.overflowed for s in streams),
+            overflowed=statements.overflowed or any(stream.overflowed for stream in streams),
             notes=list(self._notes(log)),
         )
 
     @property
     def _is_witnessed(self) -> bool:
         return bool(self.observed.channels) and not self._lamp
-
-    def _marks_in_order(self) -> list[ProcedureMark]:
-        return sorted(self._marks, key=lambda mark: (mark.time, mark.kind, mark.note))
 
     def _warning_signals(
         self, log: WarningLog | None
@@ -185,13 +168,6 @@ class CabRecorder:
         watched = channels or {"warning": Steps[bool](0.0)}
         records = [(Reason("witness_gap", role=role), steps) for role, steps in watched.items()]
         return list(self.observed.cues()), means, records
-
-    def _stated_failures(
-        self, near: float, from_gnss: Callable[[float], float]
-    ) -> Iterator[Step[str]]:
-        for stated in map(Failure.parse, self._settings.failure):
-            start = dated(stated.start, near)
-            yield Step(from_gnss(start), from_gnss(dated(stated.end, start)), stated.what)
 
     def _notes(self, log: WarningLog | None) -> Iterator[str]:
         yield from log.notes if log else ()
@@ -244,6 +220,15 @@ def _marked_failures(marks: Sequence[ProcedureMark]) -> Iterator[Step[str]]:
             since = None
     if since:
         yield since
+
+
+def _stated_failures(
+    statements: Statements, truth: GroundTruth, latest: float, from_gnss: Callable[[float], float]
+) -> Iterator[Step[str]]:
+    for entry in statements.standing(Failure):
+        session, stated = truth.sessions[entry.session - 1], entry.says  # the last, if afterwards
+        start = dated(stated.start, session.end if session.has_fixes else latest)
+        yield Step(from_gnss(start), from_gnss(dated(stated.end, start)), stated.what)
 
 
 def _active(output: HmiOutput | None) -> dict[tuple[Means, Side], float]:

@@ -59,6 +59,7 @@ MOST_OUTLIERS = _is(0.25, "", "The share of a run's fixes that may be outliers",
 JUMP = _is(0.05, "m", "A sideways step between two fixes, beyond their noise", _ESTIMATE)
 JUMP_SIGMAS = _is(7.0, "sigma", "That noise", _STATISTICS)
 CLOCK_STEP = _is(0.1, "s", "A greater change of the host's clock spoils a run", _ESTIMATE)
+OUT_OF_ORDER = _is(1.0, "s", "Arrivals that go back by more show a step of the clock", _ESTIMATE)
 EARLIEST_ARRIVAL = _is(-0.01, "s", "Of a message after its stamp, on one clock", _ESTIMATE)
 LATEST_FIX = _is(0.5, "s", "The same for a fix, at the latest", _ESTIMATE)
 LATEST_HMI_OUTPUT = _is(0.03, "s", "The same for the HMI's quickest message", _ESTIMATE)
@@ -115,6 +116,7 @@ EARLIEST_FIX = _is(-0.05, "s", "Of a fix's arrival after its stamp, on a set clo
 UNSET_CLOCK = _is(30.0, "s", "A computer that is farther off tells nothing of stamps", _ESTIMATE)
 OUTPUT_LEAD = _is(0.05, "s", "By which an output may precede its message's stamp", _ESTIMATE)
 WITNESS_RESOLUTION = _is(0.02, "s", "A delay may be so much longer than stated", _ESTIMATE)
+CONFIRMED_GROWTH = _is(0.25, "", "The share by which a confirmed finding may grow", _ESTIMATE)
 WIDE_UNCERTAINTY = _is(0.05, "m", "A greater uncertainty is reported with its cause", _ESTIMATE)
 
 # Assumptions

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 from ldws_common.signals import ParagraphVerdict
 from track_validator.cab import Cab
-from track_validator.settings import ClockSettings
-from track_validator.statements import Statements
-from track_validator.truth.clocks import Offset, offset_during
+from track_validator.entries import Statements
+from track_validator.truth.clocks import Offset
 from track_validator.truth.departures import Departure
 from track_validator.truth.ground_truth import GroundTruth
 
@@ -32,11 +31,13 @@ class Evidence:
     statements: Statements
     losses: Losses
 
-    def offset_during(self, departure: Departure, settings: ClockSettings) -> Offset:
+    def offset_during(self, departure: Departure) -> Offset:
         """The cab's clock less GNSS time."""
         if self.cab.logger:
-            return Offset(self.cab.logger.ahead, settings.synchronised_sigma)
-        return offset_during(departure.time, departure.delay, settings)
+            clock = self.truth.session_of(departure).settings.clock
+            return Offset(self.cab.logger.ahead, clock.synchronised_sigma)
+        drift = (departure.start, max(departure.across, departure.crossed or departure.deepest))
+        return self.truth.host_clock.during(departure.time, departure.delay, drift)
 
     def to_gnss(self, cab_time: float) -> float:
         logger = self.cab.logger

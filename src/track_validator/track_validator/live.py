@@ -7,6 +7,7 @@ from track_validator.rules.crossings import judge_crossings
 from track_validator.rules.departure_test import DepartureTest, departure_test
 from track_validator.rules.trials import Trial
 from track_validator.settings import ValidatorSettings
+from track_validator.statements import Tape
 from track_validator.truth.departures import Departure
 
 _SETTLED = 3.0  # s past a crossing, by which every signal about it has come
@@ -44,7 +45,8 @@ class LiveDepartures:
         pairs = zip(self._settled, truth.departures, strict=False)
         kept = next((n for n, (t, d) in enumerate(pairs) if t.departure is not d), None)
         del self._settled[len(truth.departures) if kept is None else kept :]
-        stops = [(stop.start, stop.travel) for stop in truth.stops if evidence.statements.tapes]
+        tapes = evidence.statements.standing(Tape)
+        stops = [(stop.start, stop.travel) for stop in truth.stops if tapes]
         obstacles = (bool(truth.span), truth.off_the_map, bool(truth.driving.fixed), cab.overflowed)
         counts = (len(truth.departures), len(cab.cues), len(cab.thresholds), now // _REFRESH)
         basis = (counts, stops, obstacles)
@@ -61,10 +63,7 @@ class LiveDepartures:
         trials = [t for t in trials if t.departure not in early or _is_decided(t, heard_until)]
         self._announced = [trial.departure for trial in trials if trial.departure in early]
         strict = self._settings.strict
-        self._last = (
-            basis,
-            departure_test(evidence, trials, self._settings, with_assumptions=strict),
-        )
+        self._last = (basis, departure_test(evidence, trials, with_assumptions=strict))
         return self._last[1]
 
 

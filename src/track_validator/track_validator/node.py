@@ -9,13 +9,14 @@ from typing import Any
 from ldws_common import topics
 from ldws_common.messages import NANOSECONDS
 from ldws_common.ros.node import CoreNode, run
-from ldws_common.signals import GnssFix, HmiOutput, MarkKind, ProcedureMark, VerdictCodes, Verdicts
+from ldws_common.signals import DayLog, GnssFix, MarkKind, ProcedureMark, Verdicts
 from ldws_common.vehicle import load_vehicle
 from track_formats.live_fixes import LiveFixes
 from track_formats.maps import load_map
+from track_validator.sessions import SessionStart, without_statements
 from track_validator.settings import ValidatorNodeSettings
 from track_validator.truth.live import LiveTracker
-from track_validator.validator import Validator
+from track_validator.validator import Review, Validator
 from track_validator.viewers import Viewers
 
 _STATE_PERIOD = 0.049  # s, a little under 1/20 so that 20 Hz fixes all get through
@@ -36,21 +37,23 @@ class ValidatorNode(CoreNode[ValidatorNodeSettings]):
             Validator,
             load_vehicle(settings.vehicle, needs_antenna=True),
             load_map(settings.map),
-            settings,
+            without_statements(settings),
             simulated=settings.simulated or self.simulated,
         )
         self._validator = self._new_validator()
+        self.catch_up(self._validator)
         self._tracker = LiveTracker(self._validator.site.rig)
         self._viewers = Viewers(self, self._validator.site.rig)
         self._publish_state = self.outlet(topics.TRACK_STATE)
         self._publish_verdicts = self.outlet(topics.VERDICTS)
         self._publish_codes = self.outlet(topics.VERDICT_CODES)
-        self._published: object = None
+        self._publish_log = self.outlet(topics.DAY_LOG)
+        self._published: dict[type, str] = {}
         self._state_time = self._reviewed = -math.inf
         self._finish: tuple[float, float] | None = None  # the mark's stamp, and when to answer
 
         LiveFixes(self, settings.drivers, self._on_fix)
-        self.listen(topics.HMI_OUTPUT, self._on_output)
+        self.listen(topics.HMI_OUTPUT, self._add)
         self.listen(topics.OBSERVATIONS, self._add)
         self.listen(topics.VEHICLE_STATE, self._add)
         self.listen(topics.SYSTEM_STATE, self._add)
@@ -59,15 +62,20 @@ class ValidatorNode(CoreNode[ValidatorNodeSettings]):
         self.every(_REVIEW_PERIOD, self._review, wall=True)
         self._review()
 
+    def catch_up(self, validator: Validator) -> None:
+        """Gives it all that came before the node's first message."""
+        validator.add(SessionStart(self.settings))
+
     def _add(self, signal: object) -> None:
-        self._validator.add(signal)
+        self._validator.add(signal, None if self.simulated else self.arrival() / NANOSECONDS)
 
     def _on_fix(self, fix: GnssFix) -> None:
         if self.simulated and fix.time > 0 and self._state_time - fix.time > _REWOUND:
             # A time that is gone through twice cannot be judged, so a replay starts afresh.
             self._validator, self._finish = self._new_validator(), None
             self._reviewed = -math.inf
-        self._validator.add(fix)
+            self.catch_up(self._validator)
+        self._add(fix)
         if abs(fix.time - self._state_time) >= _STATE_PERIOD:
             self._state_time = fix.time
             offset = self._validator.clock_offset
@@ -78,29 +86,30 @@ class ValidatorNode(CoreNode[ValidatorNodeSettings]):
         if self.simulated and self.now() - self._reviewed >= 2 * _REVIEW_PERIOD:
             self._review()
 
-    def _on_output(self, output: HmiOutput) -> None:
-        self._validator.add(output, None if self.simulated else self.arrival() / NANOSECONDS)
-
     def _on_mark(self, mark: ProcedureMark) -> None:
-        self._validator.add(mark)
+        self._add(mark)
         if mark.kind == MarkKind.FINISHED:
             self._finish = (mark.time, time.monotonic() + _STRAGGLERS)
 
-    def _publish(self, verdicts: Verdicts, codes: VerdictCodes) -> None:
-        self._publish_codes(codes)  # first, so that whoever waits for the verdicts has both
-        self._publish_verdicts(verdicts)
+    def _publish(self, review: Review, *, even_if_unchanged: bool = False) -> None:
+        if self._is_news(review.log):
+            self._publish_log(review.log)
+        if self._is_news(review.verdicts) or even_if_unchanged:
+            self._publish_codes(review.codes)  # first, so that whoever waits for verdicts has both
+            self._publish_verdicts(review.verdicts)
+
+    def _is_news(self, signal: DayLog | Verdicts) -> bool:
+        content = repr(replace(signal, time=0.0))  # as text, since NaN equals nothing
+        before, self._published[type(signal)] = self._published.get(type(signal)), content
+        return content != before
 
     def _review(self) -> None:
         self._reviewed = self.now()
         if self._finish is None:
-            verdicts, codes = self._validator.verdicts_with_codes(self.now())
-            content = repr(replace(verdicts, time=0.0))  # as text, since NaN equals nothing
-            if content != self._published:
-                self._published = content
-                self._publish(verdicts, codes)
+            self._publish(self._validator.review(self.now()))
         elif time.monotonic() >= self._finish[1]:
             stamp = max(self.now(), self._finish[0] + _STAMP_ROUNDING)
-            self._publish(*self._validator.verdicts_with_codes(stamp, final=True))
+            self._publish(self._validator.review(stamp, final=True), even_if_unchanged=True)
             self._finish = (self._finish[0], math.inf)
 
 

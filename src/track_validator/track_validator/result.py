@@ -84,6 +84,35 @@ class Assumption(Record):
     message: str
 
 
+class Change(Record):
+    """A verdict that a withdrawal changed: a test's, or else a run's."""
+
+    test: str | None = None
+    run: int | None = None
+    without: str  # the verdict, had there been no withdrawal
+    verdict: str
+
+
+class Entry(Record):
+    """Something that the tester stated. A withdrawal is an entry too."""
+
+    number: int
+    session: int | None = None  # None if it was stated afterwards
+    time: str | None = None  # of a mark
+    kind: str
+    note: str  # as it was given
+    text: str
+    outcome: str = ""
+    withdrawn: bool = False
+    changes: list[Change] = []
+
+
+class Session(Record):
+    start_time: str | None = None  # of its fixes
+    end_time: str | None = None
+    runs: list[int] = []
+
+
 class Criterion(Record):
     """A threshold that can decide a verdict."""
 
@@ -159,6 +188,8 @@ class Result(Record):
     checks: list[str] = []  # what closed the others
     notes: list[str] = []
     routine_notes: list[str] = []  # those of `notes` that do not bear on this verdict
+    entries: list[Entry] = []
+    sessions: list[Session] = []
     criteria: list[Criterion] = []
     start_time: str | None = None
     end_time: str | None = None

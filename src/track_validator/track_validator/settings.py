@@ -9,7 +9,7 @@ from pydantic import AfterValidator
 from ldws_common.settings import Settings, setting
 from track_formats.reading_settings import DriverSettings, MapSettings
 from track_validator.protocol import UN_R130, ChosenProtocol
-from track_validator.statements import Exclusion, Failure, Tape, finding_code
+from track_validator.statements import Exclusion, Failure, Tape, Withdrawal, finding_code
 
 
 def _each(parse: Callable[[str], object]) -> AfterValidator:
@@ -108,6 +108,9 @@ class ValidatorSettings(Settings):
     )
     failure: Annotated[tuple[str, ...], _each(Failure.parse)] = setting(
         (), "A failure that was simulated but not marked, as '09:40:00/09:43:10=camera unplugged'"
+    )
+    withdraw: Annotated[tuple[str, ...], _each(Withdrawal.parse)] = setting(
+        (), "An entry that is not to count, by its number in the log, and why, as '2=a stray tap'"
     )
     strict: bool = setting(False, "An open assumption makes its test incomplete")
     protocol: ChosenProtocol = UN_R130

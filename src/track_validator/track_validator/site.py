@@ -10,7 +10,8 @@ from track_formats.evidence import LEFT_OUT, Survey
 from track_validator.geometry.check_points import BASE_MOVED_BEYOND, check_point_shift
 from track_validator.geometry.track import TrackMap
 from track_validator.limits import Limits
-from track_validator.settings import ValidatorSettings
+from track_validator.sessions import Session
+from track_validator.settings import MeasuredPoint, ValidatorSettings
 from track_validator.truth.rig import Rig
 
 _NEARBY = 2000.0  # m
@@ -24,14 +25,19 @@ class Site:
         self.layout = survey.layout
         listed = load_catalogue().get(survey.layout)
         self.assumed = listed.assumed if listed else ""
-        self.survey_sigma = survey.sigma or settings.assumed_sigma.survey
-        self.check_point_shift: float | None = None
+        self._survey_sigma = survey.sigma or settings.assumed_sigma.survey
         self.survey = survey
-        if survey.check_point and (today := settings.check_point):
-            shift = check_point_shift(survey.check_point, [today.latitude], [today.longitude])
-            self.check_point_shift = shift
-            if shift <= BASE_MOVED_BEYOND:
-                self.survey_sigma = math.hypot(self.survey_sigma, shift / math.sqrt(2))
+
+    def check_point_shift(self, today: MeasuredPoint | None) -> float | None:
+        if not (self.survey.check_point and today):
+            return None
+        return check_point_shift(self.survey.check_point, [today.latitude], [today.longitude])
+
+    def survey_sigma_in(self, session: Session) -> float:
+        """Widened by its check point, unless that shows a moved base station."""
+        shift = session.check_point_shift or 0.0
+        unexplained = shift / math.sqrt(2) if shift <= BASE_MOVED_BEYOND else 0.0
+        return math.hypot(self._survey_sigma, unexplained)
 
     def _place(self, latitude: float, longitude: float) -> complex:
         return complex(self.rig.track.frame.points(np.array([latitude]), np.array([longitude]))[0])

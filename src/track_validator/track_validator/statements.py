@@ -3,9 +3,8 @@
 import math
 import re
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from ldws_common.signals import MarkKind, ProcedureMark
 from ldws_common.times import DAY, nearest_day, utc_seconds
 from track_validator.result import ASSUMPTION_CODES
 
@@ -58,8 +57,7 @@ class Tape:
 
     left: float
     right: float
-    time: float | None = None  # None for the first stop in the lane
-    on_host_clock: bool = False
+    time: float | None = None  # None for the first stop in the lane, or that of its mark
 
     @classmethod
     def parse(cls, text: str) -> "Tape":
@@ -127,26 +125,3 @@ def finding_code(text: str) -> str:
             f"'{text:.40}' is no finding or assumption. Use one of: {', '.join(codes)}"
         )
     return text
-
-
-@dataclass(frozen=True)
-class Statements:
-    """From the settings, and then from the marks in order of time."""
-
-    exclusions: tuple[Exclusion, ...] = ()
-    tapes: tuple[Tape, ...] = ()
-    confirmed: frozenset[str] = frozenset()
-    unreadable: tuple[str, ...] = ()  # why each such mark is
-
-    def with_mark(self, mark: ProcedureMark) -> "Statements":
-        try:
-            if mark.kind is MarkKind.RUN_EXCLUDED:
-                return replace(self, exclusions=(*self.exclusions, Exclusion.parse(mark.note)))
-            if mark.kind is MarkKind.TAPE:
-                tape = replace(Tape.parse(mark.note), time=mark.time, on_host_clock=True)
-                return replace(self, tapes=(*self.tapes, tape))
-            if mark.kind is MarkKind.FINDING_CONFIRMED:
-                return replace(self, confirmed=self.confirmed | {finding_code(mark.note)})
-        except ValueError as error:
-            return replace(self, unreadable=(*self.unreadable, str(error)))
-        return self

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ldws_analysis.bags.losses import LiveFailures
 from ldws_analysis.bags.recording import CameraRecord, Recording
 from ldws_analysis.bags.rerun import Rerun, compared
 from ldws_analysis.logger_clock import LoggerClock
@@ -21,11 +22,9 @@ from ldws_common.signals import (
     GnssFix,
     HmiOutput,
     Lanes,
-    ParagraphVerdict,
     ProcedureMark,
     SystemState,
     VehicleState,
-    Verdicts,
 )
 from ldws_common.vehicle import Vehicle, load_vehicle
 from track_formats.digests import digests
@@ -36,17 +35,15 @@ from track_recorder.context import Context
 from track_report.review.episode import Episodes
 from track_validator.evidence import Losses
 from track_validator.result import Result
-from track_validator.truth.fixes import has_position, log_of
-from track_validator.validator import Validator, judge
+from track_validator.sessions import STATEMENTS, SessionStart
+from track_validator.settings import ValidatorSettings
+from track_validator.truth.fixes import has_position
+from track_validator.validator import Validator
 
-_ADDED_TO = (
-    "validator.tape",
-    "validator.exclude",
-    "validator.confirm",
-    "validator.failure",
-)  # and never taken back
+_STATED = tuple(f"validator.{name}" for name in STATEMENTS)
 _PROTOCOL = "validator.protocol"
 _PROGRESS_EVERY = 500  # signals
+_LONGEST_PAUSE = 60.0  # s; a longer one is no part of the progress
 
 
 @dataclass(frozen=True)
@@ -113,23 +110,19 @@ class _Job:
             if not (request.rerun or name.startswith("validator.")):
                 problem = f"'{name}' cannot change what was recorded"
                 raise InputError(problem, "Add --rerun", place="--set")
-        self._changes = {
-            name: [*self._recorded.get(name, ()), *value]
-            if name in _ADDED_TO and isinstance(value, list)
-            else value
-            for name, value in request.overrides.items()
-        }
-        self._parameters = with_values(recorded_parameters(context), self._changes, "Options")
+        # A session's statements come with its start. These are of the whole test.
+        stated = dict.fromkeys(_STATED, ()) | request.overrides
+        self._parameters = with_values(recorded_parameters(context), stated, "Options")
         self._vehicle, self._survey = self._vehicle_and_survey()
-        self._failed_live: dict[str, ParagraphVerdict] = {}  # in the last verdicts
-        self._ever_failed_live: dict[str, ParagraphVerdict] = {}
+        self._session_settings: list[ValidatorSettings] = []
+        self._live = LiveFailures()
         self._reviewer = Reviewer(self._vehicle, self._survey, self._parameters)
 
     def as_recorded(self) -> Result:
         validator = self._validator()
         for arrival, signal in self._signals():
             _hand_over(signal, validator, arrival)
-            self._reviewer.add(signal)
+            self._reviewer.add(signal, arrival)
         self._recording.require(
             topics.HMI_OUTPUT, otherwise=", or give --warnings or --rerun", unless_ours=True
         )
@@ -141,9 +134,11 @@ class _Job:
         rerun = Rerun(self._vehicle, self._calibration(), self._parameters)
         for arrival, signal in self._signals():
             _hand_over(signal, recorded, arrival)
-            given = [] if isinstance(signal, Lanes | SystemState | HmiOutput) else [signal]
-            for new in (*given, *rerun.feed(signal)):
-                _hand_over(new, again)
+            if not isinstance(signal, Lanes | SystemState | HmiOutput):
+                _hand_over(signal, again, arrival)
+                self._reviewer.add(signal, arrival)
+            for new in rerun.feed(signal, arrival):
+                again.add(new)
                 self._reviewer.add(new)
         for new in rerun.finish():
             again.add(new)
@@ -163,25 +158,25 @@ class _Job:
     def with_warning_log(self, settings: WarningLogSettings) -> Result:
         from track_formats.day_files import read_all_warnings  # the CAN libraries load slowly
 
-        fixes: list[GnssFix] = []
-        cab: list[ProcedureMark | VehicleState] = []
-        for _, signal in self._signals():
-            self._reviewer.add(signal)
+        validator, first, last = self._validator(), 0.0, 0.0
+        for arrival, signal in self._signals():
+            self._reviewer.add(signal, arrival)
             # A state that was made from odometry knows nothing of the indicator.
             is_state = isinstance(signal, VehicleState)
             if is_state and topics.VEHICLE_STATE not in self._recording.seen:
                 continue
-            if isinstance(signal, ProcedureMark | VehicleState):
-                cab.append(signal)
-            newest = fixes[-1].time if fixes else 0.0
-            if isinstance(signal, GnssFix) and has_position(signal) and signal.time > newest:
-                fixes.append(signal)
+            if isinstance(signal, GnssFix) and has_position(signal) and signal.time > last:
+                first, last = first or signal.time, signal.time
+                validator.add(signal, arrival)
+            elif isinstance(signal, SessionStart | ProcedureMark | VehicleState):
+                validator.add(signal, arrival)
         request = self._request
-        if not fixes:
+        if not first:
             raise InputError("It has no position", "Check the receiver", path=request.bags[0])
-        log = read_all_warnings(request.warning_logs, settings, (fixes[0].time, fixes[-1].time))
-        evidence = (request.logger_clock.applied_to(log), *cab, log_of(fixes), self._losses())
-        return judge(self._vehicle, self._survey, evidence, self._parameters.validator)
+        log = read_all_warnings(request.warning_logs, settings, (first, last))
+        validator.add(request.logger_clock.applied_to(log))
+        validator.add(self._losses())
+        return validator.result()
 
     def reviewed(self, result: Result) -> Analysis:
         """With why each warning came where it did. No verdict changes."""
@@ -195,8 +190,8 @@ class _Job:
         notes = [*result.notes, *self._recording.notes]
         if context:
             notes += [f"{path.name} was used in place of the bag's own." for path in replaced]
-        parameters = self._recorded | self._changes
-        if any(name.startswith(_PROTOCOL) for name in self._changes):
+        parameters = self._recorded | request.overrides | self._all_stated()
+        if any(name.startswith(_PROTOCOL) for name in request.overrides):
             others = {k: v for k, v in parameters.items() if not k.startswith(_PROTOCOL)}
             protocol = result.protocol.model_dump(mode="json", exclude_none=True)
             parameters = others | flatten(protocol, f"{_PROTOCOL}.")
@@ -221,25 +216,32 @@ class _Job:
         on_host_clock = self._recorded.get("simulator.clock") != "simulated"
         recorded = recorded_parameters(self._context).validator.protocol
         same_protocol = recorded == self._parameters.validator.protocol
-        start = None
-        signals = self._recording.signals(self._parameters.validator.drivers)
-        for count, (time, signal) in enumerate(signals):
-            start = start or time
+        read = last = 0.0
+        for count, (time, signal) in enumerate(self._recording.signals(self._settings_of)):
             if count % _PROGRESS_EVERY == 0:
-                self._progress(time - start)
-            if isinstance(signal, Verdicts) and same_protocol:
-                self._failed_live = {t.paragraph: t for t in signal.tests if t.verdict == "fail"}
-                self._ever_failed_live |= self._failed_live
+                read += time - last if 0 < time - last < _LONGEST_PAUSE else 0.0
+                last = time
+                self._progress(read)
+            if same_protocol:
+                self._live.add(signal, time)
             yield time if on_host_clock else None, signal
         self._recording.require(topics.NAV_SAT_FIX, topics.GNSS_FIX, unless_ours=True)
 
-    def _losses(self, *, of_the_recorded_system: bool = False) -> Losses:
-        """The live validator may have seen a failure while the recorder was away.
+    def _settings_of(self, session: Context | None) -> ValidatorSettings:
+        changes = {k: v for k, v in self._request.overrides.items() if k not in _STATED}
+        settings = with_values(recorded_parameters(session), changes, "Options").validator
+        self._session_settings.append(settings)
+        return settings
 
-        It forgets that when it is started again, as it is for the next bag.
-        """
+    def _all_stated(self) -> dict[str, list[str]]:
+        given = [*self._session_settings, self._parameters.validator]
+        texts = ([text for each in given for text in getattr(each, name)] for name in STATEMENTS)
+        return {name: its for name, its in zip(_STATED, texts, strict=True) if its}
+
+    def _losses(self, *, of_the_recorded_system: bool = False) -> Losses:
+        """The live validator may have seen a failure while the recorder was away."""
         recording = self._recording
-        failed = self._ever_failed_live if recording.has_seams else self._failed_live
+        failed = (self._live.forgotten if recording.has_seams else {}) | self._live.standing
         live = tuple(failed.values()) if of_the_recorded_system else ()
         return Losses(recording.has_lost_data, recording.has_seams, live)
 

@@ -6,16 +6,17 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ldws_analysis.bags.losses import SessionFiles
+from ldws_analysis.bags.one_test import difference, first_fix_times, latest_context
 from ldws_common import topics
 from ldws_common.camera import Frame
 from ldws_common.errors import InputError
 from ldws_common.images import frame_from_compressed, frame_from_image
 from ldws_common.messages import NANOSECONDS, from_message, seconds
-from ldws_common.signals import RecorderState, VehicleState
+from ldws_common.signals import GnssFix, RecorderState, VehicleState
 from ldws_common.topics import Topic
 from track_formats.evidence import CAVEAT
 from track_formats.mounts import Mounts
-from track_formats.reading_settings import DriverSettings
 from track_formats.ros_drivers import OWN_FIX_RULES, DriverFixes
 from track_recorder.bag import Bag, decode
 from track_recorder.context import Context
@@ -23,17 +24,20 @@ from track_recorder.definitions import GPS_FIX
 from track_recorder.storage import Record, payload
 from track_recorder.streams import (
     TopicMapping,
+    context_in,
     list_topics,
     messages,
     opening_of,
     static_transforms,
 )
 from track_recorder.summary import describe_losses
+from track_validator.sessions import SessionStart
+from track_validator.settings import ValidatorSettings
+from track_validator.truth.fixes import has_position
 
 _CAMERA = (topics.IMAGE, topics.COMPRESSED_IMAGE, topics.CAMERA_INFO)
 _DRIVERS = (topics.NAV_SAT_FIX, topics.IMU, topics.ODOMETRY)
 _RUNS_REST_ON = (topics.HMI_OUTPUT, topics.OBSERVATIONS, topics.GNSS_FIX, topics.NAV_SAT_FIX)
-_SAME_SYSTEM = ("perception.", "warning.", "hmi.", "defect")
 
 
 class CameraRecord(NamedTuple):
@@ -48,47 +52,83 @@ class CameraRecord(NamedTuple):
 
 
 class Recording:
-    """The bags are taken in order of time, and have to be of one vehicle, map and system."""
+    """The bags are taken in order of time, and have to be sessions of one test."""
 
     def __init__(self, paths: Sequence[Path], theirs: dict[str, str] | None = None) -> None:
-        opened = [(bag, opening_of(bag)) for bag in map(Bag, paths)]
-        opened.sort(key=lambda pair: pair[1].start)
-        self.bags = [bag for bag, _ in opened]
-        self.context = opened[0][1].context
-        for bag, opening in opened[1:]:
-            if difference := _difference(self.context, opening.context):
-                problem = f"Its {difference} is not that of {self.bags[0].path}"
-                raise InputError(problem, "Analyse the bags one at a time", path=bag.path)
+        bags = list(map(Bag, paths))
+        openings = list(map(opening_of, bags))
+        fix_times = first_fix_times(bags) if len(bags) > 1 else None
+        starts = fix_times or [opening.start / NANOSECONDS for opening in openings]
+        order = sorted(range(len(bags)), key=starts.__getitem__)
+        self.bags, self._starts = [bags[n] for n in order], [starts[n] for n in order]
+        self._goes_by_fixes = fix_times is not None
+        self._first = openings[order[0]].context
+        for n in order[1:]:
+            self._require_same_test(openings[n].context, bags[n])
+        self.context = self._first and latest_context(self.bags[-1])
         self._theirs = theirs
         self.seen: set[Topic[Any]] = set()
         self._undecodable: Counter[Topic[Any]] = Counter()
-        self._disk_problem = ""
+        self._sessions: list[SessionFiles] = []
+        self.has_seams = False  # the recorder may have been away while a session went on
         self._own_fix_heard = -math.inf
         self._caveats: set[str] = set()
         self._unused: set[str] = set()
 
-    def signals(self, drivers: DriverSettings) -> Iterator[tuple[float, object]]:
-        """Each signal, with the time at which it was recorded."""
+    def signals(
+        self, settings_of: Callable[[Context | None], ValidatorSettings]
+    ) -> Iterator[tuple[float, object]]:
+        """Each signal, with the time of its recording. A SessionStart opens each session."""
         mounts = Mounts(lambda: (each for bag in self.bags for each in static_transforms(bag)))
-        fixes = DriverFixes(drivers, mounts)
-        last = 0
-        for bag in self.bags:
-            ended, mapping = last, TopicMapping(self._theirs, gps_fix=True)
-            for topic, record in messages(bag, mapping):
-                if record.log_time < ended:
-                    problem = "It overlaps the bag before it in time, so they are not one test"
-                    raise InputError(problem, "Analyse them with --each", path=bag.path)
-                ended, last = 0, record.log_time
-                self.seen.add(topic)
-                try:
-                    signal = self._signal(topic, record, fixes)
-                except (ValueError, AttributeError):
-                    self._undecodable[topic] += 1
-                else:
-                    if signal is not None:
-                        yield last / NANOSECONDS, signal
-            self._unused |= {c.topic for c in bag.findings.channels if not mapping.topic_of(c)}
-        self._caveats.update(fixes.notes)
+        ended = 0.0
+        for bag, start in zip(self.bags, self._starts, strict=True):
+            if start < ended:
+                problem = "It overlaps the bag before it in time, so they are not one test"
+                raise InputError(problem, "Analyse them with --each", path=bag.path)
+            for time, signal in self._of_one_bag(bag, settings_of, mounts):
+                if not self._goes_by_fixes:
+                    ended = time
+                elif isinstance(signal, GnssFix) and has_position(signal):
+                    ended = signal.time
+                yield time, signal
+
+    def _of_one_bag(
+        self,
+        bag: Bag,
+        settings_of: Callable[[Context | None], ValidatorSettings],
+        mounts: Mounts,
+    ) -> Iterator[tuple[float, object]]:
+        mapping, fixes = TopicMapping(self._theirs, gps_fix=True), None
+        context, earlier_sessions = opening_of(bag).context, len(self._sessions)
+        for topic, record in messages(bag, mapping):
+            time = record.log_time / NANOSECONDS
+            opened = context_in(record, bag) if topic is topics.CONTEXT else context
+            if fixes is None or (opened is not context and opened != context):
+                self._require_same_test(context := opened, bag)
+                self._caveats.update(fixes.notes if fixes else ())
+                settings = settings_of(context)
+                fixes, self._own_fix_heard = DriverFixes(settings.drivers, mounts), -math.inf
+                self._sessions.append(SessionFiles())
+                yield time, SessionStart(settings)
+            self._sessions[-1].add_file(bag.reading)
+            if not topic.qos.latched:  # those are written again, with their old times
+                self._sessions[-1].add_sample(bag.reading, record.log_time)
+            self.seen.add(topic)
+            try:
+                signal = self._signal(topic, record, fixes)
+            except (ValueError, AttributeError):
+                self._undecodable[topic] += 1
+            else:
+                if signal is not None:
+                    yield time, signal
+        self.has_seams |= len(bag.files) > max(len(self._sessions) - earlier_sessions, 1)
+        self._caveats.update(fixes.notes if fixes else ())
+        self._unused |= {c.topic for c in bag.findings.channels if not mapping.topic_of(c)}
+
+    def _require_same_test(self, context: Context | None, bag: Bag) -> None:
+        if differs := difference(self._first, context):
+            problem = f"Its {differs} is not that of {self.bags[0].files[0]}"
+            raise InputError(problem, "Analyse the bags one at a time", path=bag.path)
 
     def require(
         self, *alternatives: Topic[Any], otherwise: str = "", unless_ours: bool = False
@@ -111,25 +151,20 @@ class Recording:
         notes = [note for bag in self.bags for note in describe_losses(bag)]
         if self._undecodable:
             notes.append(f"Messages that could not be decoded: {self._undecodable.total()}.")
-        if self._disk_problem:
-            notes.append(f"The recorder reported: {self._disk_problem}")
+        problems = dict.fromkeys(session.disk_problem for session in self._sessions)
+        notes += [f"The recorder reported: {problem}" for problem in problems if problem]
         unused = sorted(name for name in self._unused if not name.endswith("tf_static"))
         if unused and not self.context:
             notes.append(f"Unused topics: {', '.join(unused):.600}.")
         return notes + sorted(self._caveats)
 
     @property
-    def has_seams(self) -> bool:
-        """Whether the recorder may have been away while the test went on."""
-        return any(len(bag.files) > 1 or bag.findings.cut_short for bag in self.bags)
-
-    @property
     def has_lost_data(self) -> bool:
         """Whether runs that were driven may be missing. A power cut alone loses none."""
-        cut = any(bag.findings.cut_short for bag in self.bags)
+        cut = [file for bag in self.bags for file in bag.findings.cut_short]
         broken = any(bag.findings.damaged or bag.missing_parts() for bag in self.bags)
         garbled = any(topic in self._undecodable for topic in _RUNS_REST_ON)
-        return broken or garbled or (cut and bool(self._disk_problem))
+        return broken or garbled or any(session.lost_to_the_disk(cut) for session in self._sessions)
 
     def _signal(self, topic: Topic[Any], record: Record, fixes: DriverFixes) -> object:
         time = record.log_time / NANOSECONDS
@@ -145,8 +180,8 @@ class Recording:
         signal = from_message(topic.signal, decode(record))
         if topic is topics.GNSS_FIX:
             self._own_fix_heard = time
-        elif isinstance(signal, RecorderState):
-            self._disk_problem = signal.problem or self._disk_problem
+        elif isinstance(signal, RecorderState) and signal.problem:
+            self._sessions[-1].disk_problem = signal.problem
         return signal
 
     def _from_driver(self, topic: Topic[Any], record: Record, fixes: DriverFixes) -> object:
@@ -163,21 +198,3 @@ class Recording:
             is_gps_fix = record.channel.message_type == GPS_FIX
             return (fixes.on_gps_fix if is_gps_fix else fixes.on_nav_sat_fix)(message, time)
         return None
-
-
-def _difference(first: Context | None, second: Context | None) -> str:
-    if first is None or second is None:
-        return "" if first is second else "origin"
-    for what in ("simulated", "software", "map"):
-        if getattr(first, what) != getattr(second, what):
-            return "kind, simulated or real," if what == "simulated" else what
-    without_path = {"camera": {"calibration"}}
-    vehicles = [context.vehicle.model_dump(exclude=without_path) for context in (first, second)]
-    if vehicles[0] != vehicles[1]:
-        return "vehicle"
-    one, other = first.parameters_as_meant, second.parameters_as_meant
-    for name in sorted(one.keys() | other.keys()):
-        judged_by = name.startswith((*_SAME_SYSTEM, "validator."))
-        if judged_by and one.get(name) != other.get(name):
-            return f"parameter {name}"
-    return ""

@@ -4,6 +4,7 @@ import statistics
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ldws_analysis.bags.recording import CameraRecord
@@ -15,6 +16,7 @@ from ldws_common.messages import seconds
 from ldws_common.signals import HmiOutput, VehicleState
 from ldws_common.vehicle import Vehicle
 from track_recorder.bag import decode
+from track_validator.host_time import HostTimeline, shifted
 from track_validator.result import Run
 
 _UNRECORDED_LATENCY = 0.1  # s from a frame's stamp to the HMI, where the bag does not show it
@@ -27,6 +29,7 @@ class _Delivery(NamedTuple):
     time: float
     signal: Any  # a VehicleState, or an image message
     to_frame: Callable[[Any], Frame] | None = None
+    stamp: float = 0.0  # of the image, on the host's timeline
 
 
 class Rerun:
@@ -45,8 +48,10 @@ class Rerun:
         self._answered = self._newest_frame = self._now = 0.0
         self._frames: deque[_Delivery] = deque()
         self._states: deque[_Delivery] = deque()
+        self._timeline = HostTimeline()  # so that the merging outlasts a step of the clock
 
-    def feed(self, signal: object) -> Iterator[Output]:
+    def feed(self, signal: object, arrival: float | None = None) -> Iterator[Output]:
+        signal = self._timeline.place(signal, arrival)
         if isinstance(signal, HmiOutput):
             self._note_latency(signal)
         elif isinstance(signal, VehicleState):
@@ -64,18 +69,19 @@ class Rerun:
 
     def _deliver_earliest(self) -> list[Output]:
         queue = min(filter(None, (self._states, self._frames)), key=lambda queue: queue[0].time)
-        time, signal, to_frame = queue.popleft()
+        time, signal, to_frame, stamp = queue.popleft()
         if not 0 < self._now - time < _LONGEST_LATENCY:  # an estimate must not turn the clock back
             self._now = time
         try:
-            signal = to_frame(signal) if to_frame else signal
+            signal = replace(to_frame(signal), time=stamp) if to_frame else signal
         except ValueError:
             return []
         if self.system is None and isinstance(signal, Frame) and self._vehicle.camera:
             height, width = signal.pixels.shape[:2]
             if lens := self._vehicle.camera.stated_lens(width, height):
                 self._calibrate(lens)
-        return self.system.feed(signal, self._now) if self.system else []
+        outputs = self.system.feed(signal, self._now) if self.system else []
+        return [shifted(output, -self._timeline.shift) for output in outputs]
 
     def _note_latency(self, output: HmiOutput) -> None:
         latency = output.time - output.frame_time
@@ -87,10 +93,10 @@ class Rerun:
         message = decode(camera.record)
         if camera.topic is topics.CAMERA_INFO:
             self._calibrate(calibration_from_info(message))
-        elif (time := seconds(message.header.stamp)) != self._newest_frame:
+        elif (time := self._timeline.placed(seconds(message.header.stamp))) != self._newest_frame:
             self._newest_frame = time
             latency = statistics.median_high(self._latencies or [_UNRECORDED_LATENCY])
-            self._frames.append(_Delivery(time + latency, message, camera.to_frame))
+            self._frames.append(_Delivery(time + latency, message, camera.to_frame, time))
 
     def _calibrate(self, calibration: Calibration) -> None:
         if self.system is None:

@@ -1,11 +1,10 @@
 """From a result and the signals behind it to the review of each run and false alarm."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from functools import partial
-from itertools import takewhile
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,8 +18,9 @@ from ldws_common import topics
 from ldws_common.camera import Calibration
 from ldws_common.errors import InputError
 from ldws_common.images import calibration_from_info
+from ldws_common.messages import NANOSECONDS
 from ldws_common.signals import GnssFix, HmiOutput, Lanes, Side, SystemState, VehicleState
-from ldws_common.times import GPS_AHEAD_OF_UTC, utc_seconds
+from ldws_common.times import GPS_AHEAD_OF_UTC, is_stamp, utc_seconds
 from ldws_common.vehicle import Vehicle
 from track_formats.evidence import Survey
 from track_recorder.bag import Bag, decode
@@ -35,10 +35,13 @@ from track_report.review.episode import (
     run_anchor,
     warning_anchor,
 )
+from track_validator.host_time import HostTimeline, shifted
 from track_validator.limits import Limits
 from track_validator.result import Result, Run
+from track_validator.sessions import SessionStart
 from track_validator.site import Site
-from track_validator.truth.clocks import offset_during
+from track_validator.spells import united
+from track_validator.truth.clocks import HostClock
 from track_validator.truth.fixes import has_position
 from track_validator.truth.live import LiveTracker
 
@@ -49,9 +52,18 @@ _MOST_PICTURES = 1_200_000  # bytes of JPEG in one review
 _BASE64 = 4 / 3
 _MARGIN = 2.0  # s of signals to each side of an episode
 _BEFORE_ALARM, _AFTER_ALARM = 4.0, 3.0  # s
+_AROUND_EVENT = 1.0  # s in which the clocks are compared, if the host's stepped in the episode
 _TRUTH_PERIOD = 0.09  # s
 _OF_THE_SYSTEM = (Lanes, SystemState, HmiOutput)
 _Lens = Callable[[], Calibration | None]
+
+
+class _RecordedFrame(NamedTuple):
+    """Only its place: the picture stays in the bag."""
+
+    time: float
+    log_time: int  # ns
+    shift: float  # from the host's clock to its timeline
 
 
 class Reviewer:
@@ -61,19 +73,28 @@ class Reviewer:
         self._vehicle, self._survey, self._parameters = vehicle, survey, parameters
         self._limits = Limits.of(parameters.validator.protocol)
         self._spool = Spool()
+        self._timeline, self._clock = HostTimeline(), HostClock(parameters.validator.clock)
+        self._receiver_scale = parameters.validator.clock.receiver_scale
         self._mileage = Mileage(self._limits.active_above)
         self._cameras: dict[object, CameraRecord] = {}  # the newest of each topic
 
-    def add(self, signal: object) -> None:
+    def add(self, signal: object, arrival: float | None = None) -> None:
+        if isinstance(signal, SessionStart):
+            self._clock.begin_session(signal.settings.clock)
+            self._receiver_scale = signal.settings.clock.receiver_scale
+        signal, shift = self._timeline.place(signal, arrival), self._timeline.shift
         self._mileage.add(signal)
         if isinstance(signal, CameraRecord):
             self._cameras[signal.topic] = signal
-            self._spool.add_frame(signal.record)
+            log_time = signal.record.log_time
+            self._spool.add(_RecordedFrame(log_time / NANOSECONDS + shift, log_time, shift))
         elif isinstance(signal, GnssFix):
-            if self._parameters.validator.clock.receiver_scale == "gps":
+            if self._receiver_scale == "gps":
                 signal = replace(signal, time=signal.time - GPS_AHEAD_OF_UTC)
             if has_position(signal):
                 self._spool.add(signal)
+                if is_stamp(signal.received_time):
+                    self._clock.add(signal.time, signal.received_time - signal.time, shift)
         elif isinstance(signal, (VehicleState, *_OF_THE_SYSTEM)):
             self._spool.add(signal)
 
@@ -95,7 +116,9 @@ class Reviewer:
                 if not (run.start_time and run.trace and run.trace.time):
                     continue
                 start = utc_seconds(run.start_time)
-                episode, _, film = self._episode(start, start + run.trace.time[-1], is_ours, camera)
+                end, event = start + run.trace.time[-1], run.warning_time or run.limit_crossing_time
+                at = utc_seconds(event) if event else (start + end) / 2
+                episode, _, film = self._episode((start, end), at, is_ours, camera)
                 runs[index] = explained(run, episode, self._parameters.warning, self._limits)
                 if index in shown:
                     episodes[run_anchor(index)] = film(_events(runs[index]))
@@ -103,7 +126,7 @@ class Reviewer:
             for index, alarm in enumerate(alarms):
                 time = utc_seconds(alarm.time)
                 span = (time - _BEFORE_ALARM, time + _AFTER_ALARM)
-                _, fixes, film = self._episode(*span, is_ours, camera)
+                _, fixes, film = self._episode(span, time, is_ours, camera)
                 truth = list(map(LiveTracker(site.rig).update, _thinned(fixes))) if site else []
                 episodes[warning_anchor(index)] = replace(film([time]), truth=truth)
         if self._spool.problem:
@@ -117,18 +140,20 @@ class Reviewer:
         return result.model_copy(update=update), episodes
 
     def _episode(
-        self, start: float, end: float, is_ours: bool, camera: "_Camera"
+        self, span: tuple[float, float], event: float, is_ours: bool, camera: "_Camera"
     ) -> tuple[Episode, list[GnssFix], Callable[[Sequence[float]], Episode]]:
         """It, its fixes, and what adds the frames to it, given the times of its events."""
-        signals, recorded = self._spool.between(start - _MARGIN, end + _MARGIN)
+        start, end = span
+        signals = self._spool.between(start - _MARGIN, end + _MARGIN)
+        recorded = {s.log_time: s.shift for s in signals if isinstance(s, _RecordedFrame)}
         fixes = [s for s in signals if isinstance(s, GnssFix) and start - _MARGIN <= s.time <= end]
-        ahead = self._host_ahead([fix for fix in fixes if fix.time >= start] or fixes)
+        ahead = self._host_ahead([fix for fix in fixes if fix.time >= start] or fixes, event)
 
         def those(kind: Any) -> list[Any]:
             if kind in _OF_THE_SYSTEM and not is_ours:
                 return []
-            shifted = (_shifted(s, -ahead) for s in signals if isinstance(s, kind))
-            inside = (s for s in shifted if start - _MARGIN <= s.time <= end + _MARGIN)
+            moved = (shifted(s, -ahead) for s in signals if isinstance(s, kind))
+            inside = (s for s in moved if start - _MARGIN <= s.time <= end + _MARGIN)
             return sorted(inside, key=lambda signal: signal.time)
 
         episode = Episode(start, end, (), *map(those, (*_OF_THE_SYSTEM, VehicleState)))
@@ -138,12 +163,14 @@ class Reviewer:
 
         return episode, fixes, film
 
-    def _host_ahead(self, fixes: Sequence[GnssFix]) -> float:
+    def _host_ahead(self, fixes: Sequence[GnssFix], event: float) -> float:
         if not fixes:
             return 0.0
         times, arrivals = np.array(sorted((fix.time, fix.received_time) for fix in fixes)).T
         delays = np.where(arrivals > 0, arrivals - times, np.nan)
-        return offset_during(times, delays, self._parameters.validator.clock).seconds
+        return self._clock.during(
+            times, delays, (event - _AROUND_EVENT, event + _AROUND_EVENT)
+        ).seconds
 
 
 class _Camera:
@@ -166,8 +193,9 @@ class _Camera:
             lens = calibration_from_info(decode(self._info.record)) if self._info else lens
         self._painter = Painter(vehicle, lens)
         try:
-            for bag in bags if self._sample else ():
-                self._bags.append(held.enter_context(closing(SeekableBag(bag))))
+            # Each file by itself, since a later session's clock may be behind an earlier one's.
+            for file in (file for bag in bags for file in bag.files if self._sample):
+                self._bags.append(held.enter_context(closing(SeekableBag(Bag(file)))))
         except InputError as error:
             return [f"The report lacks frames. {error}"]
         return []
@@ -176,13 +204,15 @@ class _Camera:
         self,
         episode: Episode,
         events: Sequence[float],
-        recorded: tuple[int, int] | None,
+        recorded: Mapping[int, float],
         host_ahead: float,
     ) -> list[Shot]:
-        if recorded is None:
+        """`recorded` has the shift of each frame near the episode, by its time of recording."""
+        if not recorded:
             return []
         stamped = (
-            (stamp_of(frame.record) - host_ahead, frame) for frame in self._frames(*recorded)
+            (stamp_of(frame.record) + recorded[frame.record.log_time] - host_ahead, frame)
+            for frame in self._frames(sorted(recorded))
         )
         frames = (
             (time, partial(self._jpeg, frame, time, episode))
@@ -191,13 +221,17 @@ class _Camera:
         )
         return album(frames, (episode.start, episode.end), events, self._budget)
 
-    def _frames(self, first: int, last: int) -> Iterator[CameraRecord]:
-        if sample := self._sample:
+    def _frames(self, log_times: Sequence[int]) -> Iterator[CameraRecord]:
+        if not (sample := self._sample):
+            return
+        name, wanted = sample.record.channel.topic, set(log_times)
+        for first, last in united(((time, time) for time in log_times), _MARGIN * NANOSECONDS):
             for bag in self._bags:
-                name = sample.record.channel.topic
-                records = bag.since(first, [c for c in bag.channels if c.topic == name])
-                for record in takewhile(lambda record: record.log_time <= last, records):
-                    yield CameraRecord(sample.topic, record)
+                for record in bag.since(int(first), [c for c in bag.channels if c.topic == name]):
+                    if record.log_time > last:
+                        break
+                    if record.log_time in wanted:
+                        yield CameraRecord(sample.topic, record)
 
     def _jpeg(self, frame: CameraRecord, time: float, episode: Episode) -> bytes:
         try:
@@ -212,13 +246,6 @@ class _Camera:
 def _events(run: Run) -> list[float]:
     times = (run.warning_time, run.warning_frame_time, run.limit_crossing_time)
     return [utc_seconds(time) for time in times if time]
-
-
-def _shifted(signal: Any, by: float) -> Any:
-    if not by:
-        return signal
-    frame = {"frame_time": signal.frame_time + by} if hasattr(signal, "frame_time") else {}
-    return replace(signal, time=signal.time + by, **frame)
 
 
 def _thinned(fixes: Sequence[GnssFix]) -> Iterator[GnssFix]:

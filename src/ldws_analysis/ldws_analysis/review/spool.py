@@ -9,7 +9,6 @@ from dataclasses import dataclass, field
 from typing import IO, Any
 
 from ldws_common.signals import GnssFix
-from track_recorder.storage import Record
 
 _PAGE = 2000  # signals: some seconds
 
@@ -29,8 +28,7 @@ class _Span:
 @dataclass
 class _Page:
     fixes: _Span = field(default_factory=_Span)
-    stamps: _Span = field(default_factory=_Span)  # on the host's clock, for a page without a fix
-    frames: _Span = field(default_factory=_Span)  # ns, of their recording
+    stamps: _Span = field(default_factory=_Span)  # on the host's timeline, for a page without a fix
     offset: int = 0
     size: int = 0
 
@@ -54,21 +52,14 @@ class Spool:
         if len(self._open) >= _PAGE:
             self._turn_page()
 
-    def add_frame(self, record: Record) -> None:
-        """Only its place: the picture stays in the bag."""
-        self._pages[-1].frames.take(record.log_time)
-
-    def between(self, start: float, end: float) -> tuple[list[Any], tuple[int, int] | None]:
-        """The signals of these times and a little more, and when their frames were recorded."""
-        signals, frames = [], _Span()
+    def between(self, start: float, end: float) -> list[Any]:
+        """The signals of these times, and a little more."""
+        signals = []
         for page in self._pages:
             span = page.fixes or page.stamps
             if span.low <= end and span.high >= start:
                 signals += self._open if page is self._pages[-1] else self._read(page)
-                if page.frames:
-                    frames.take(page.frames.low)
-                    frames.take(page.frames.high)
-        return signals, (int(frames.low), int(frames.high)) if frames else None
+        return signals
 
     def close(self) -> None:
         if self._file:

@@ -31,6 +31,7 @@ MODULES = {
     "player": "track_recorder.player",
     "doctor": "ldws_doctor.node",
     "defective": "ldws_bringup.defective_node",
+    "resuming_validator": "ldws_bringup.resuming_node",
 }
 # An executable is in its module's package, but for these, which keep their released names.
 _INSTALLED_BY = {
@@ -65,6 +66,13 @@ class Folder:
     @property
     def logs(self) -> Path:
         return self.root / "logs"
+
+    @property
+    def context(self) -> Path:
+        return self.setup / "context.json"
+
+    def parameters_of(self, name: str) -> Path:
+        return self.setup / f"{name}.parameters.yaml"
 
     def log_of(self, name: str) -> Path:
         return self.logs / f"{name}.log"
@@ -104,6 +112,7 @@ class Graph:
     respawn: bool = False
     source: str = ""
     programs: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # beside the nodes
+    test: str = ""  # of a test that may go on in another session: see Context
 
     @property
     def remap_rules(self) -> dict[str, str]:
@@ -132,7 +141,7 @@ def node_spec(
         for key, value in values.items()
         if (value is not None or key in cleared) and value != []
     }
-    path = folder.setup / f"{name}.parameters.yaml"
+    path = folder.parameters_of(name)
     # JSON is YAML with every string quoted, so that ROS takes none for a number or a truth value.
     text = json.dumps(
         {"/**": {"ros__parameters": masked(parameters)}}, indent=2, ensure_ascii=False, default=str

@@ -134,11 +134,15 @@ def track_graph(session: Session, context: Context, out: Path, part: Part = Part
     if part is not Part.SYSTEM:
         listens = bool(session.witness and session.witness.of_kind("tone"))
         console = session.console.model_copy(update={"words": False} if listens else {})
-        nodes += judging_nodes(session, console, context, folder, spec)
-        nodes.append(recorder_node(session, folder, spec))
+        validator, page = judging_nodes(session, console, context, folder, spec)
+        if context.test:
+            validator = replace(
+                validator, executable="resuming_validator", arguments=(str(folder.root),)
+            )
+        nodes += [validator, page, recorder_node(session, folder, spec)]
         if session.witness:
             nodes.append(spec("witness", session.witness))
         if session.gnss:
             nodes.append(spec("gnss", session.gnss))
     environment = node_environment(folder, session.domain, session.peers)
-    return Graph(folder, tuple(nodes), environment, session.remap, respawn=True)
+    return Graph(folder, tuple(nodes), environment, session.remap, respawn=True, test=context.test)

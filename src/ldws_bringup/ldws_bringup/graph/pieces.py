@@ -1,5 +1,6 @@
 """What the graphs are made of: groups of nodes, their folder and their environment."""
 
+import uuid
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
@@ -17,7 +18,6 @@ from track_recorder.context import Context
 
 Spec = Callable[..., NodeSpec]
 VEHICLE_FILE, _CALIBRATION, _MAP = "vehicle.yaml", "camera.yaml", "map.geojson"
-_CONTEXT = "context.json"
 
 
 def system_nodes(
@@ -38,9 +38,10 @@ def judging_nodes(
     followed = {
         name: value for name, value in flatten(protocol, "protocol.").items() if value != []
     }
+    console_more = {"map": folder.setup / _MAP, "test": context.test or uuid.uuid4().hex}
     return [
         spec("validator", parameters.validator, **common, **{"map.path": folder.setup / _MAP}),
-        spec("console", console, **common, **followed, map=folder.setup / _MAP),
+        spec("console", console, **common, **followed, **console_more),
     ]
 
 
@@ -49,13 +50,13 @@ def recorder_node(settings: Rehearsal | Session, folder: Folder, spec: Spec) -> 
         "recorder",
         settings.recorder,
         bag=folder.bag,
-        context=folder.setup / _CONTEXT,
+        context=folder.context,
         finished_flag=folder.finished_flag,
     )
 
 
 def prepare_folder(out: Path, context: Context) -> Folder:
-    files = {_CONTEXT: context.model_dump_json(), _MAP: context.map}
+    files = {Folder(out).context.name: context.model_dump_json(), _MAP: context.map}
     if context.calibration and context.vehicle.camera:
         files[_CALIBRATION] = calibration_to_text(context.calibration)
         files[VEHICLE_FILE] = vehicle_to_text(context.vehicle, _CALIBRATION)
@@ -67,8 +68,8 @@ def prepare_folder(out: Path, context: Context) -> Folder:
 def folder_with(out: Path, files: Mapping[str, str]) -> Folder:
     folder = Folder(out.absolute())
     try:
-        folder.setup.mkdir()
-        folder.logs.mkdir()
+        folder.setup.mkdir(exist_ok=True)
+        folder.logs.mkdir(exist_ok=True)
         for name, text in files.items():
             (folder.setup / name).write_text(text, "utf-8")
     except OSError as error:

@@ -31,7 +31,7 @@ class _Process:
         self.ended_at: float | None = None
         self._environment = {**os.environ, **graph.environment, **environment}
         self._command, self._is_node = command, name not in graph.programs
-        self._shown = 0
+        self._shown = self.log.stat().st_size if self.log.exists() else 0  # of earlier sessions
         self.start()
 
     def start(self) -> None:
@@ -70,7 +70,7 @@ class _Process:
 def run_graph(graph: Graph) -> None:
     """Returns when the graph is over or the user ends it, with every process gone."""
     processes: list[_Process] = []
-    with _stop_requests() as stop_requests:
+    with stop_requests() as stops:
         try:
             for name, command in graph.programs.items():
                 processes.append(_Process(name, command, graph, {}))
@@ -78,7 +78,7 @@ def run_graph(graph: Graph) -> None:
                 processes.append(
                     _Process(node.name, _command(node, graph), graph, node.environment)
                 )
-            while not (stop_requests or graph.folder.finished_flag.exists()):
+            while not (stops or graph.folder.finished_flag.exists()):
                 time.sleep(_POLL)
                 if not all(_keep_going(process, graph) for process in processes):
                     break
@@ -134,7 +134,8 @@ def _stop(processes: Sequence[_Process]) -> None:
 
 
 @contextmanager
-def _stop_requests() -> Iterator[list[int]]:
+def stop_requests() -> Iterator[list[int]]:
+    """The signals to stop that come meanwhile."""
     requests: list[int] = []
     before = {n: signal.signal(n, lambda n, _: requests.append(n)) for n in _STOP_SIGNALS}
     try:

@@ -24,6 +24,7 @@ from ldws_cli.options import (
     SyncEventOption,
     TapeOption,
     TopicOption,
+    WithdrawOption,
     stated,
 )
 from ldws_cli.reader_flags import Reading, reading_flags
@@ -69,6 +70,7 @@ def analyse(
     exclude: ExcludeOption = None,
     failure: FailureOption = None,
     confirm: ConfirmOption = None,
+    withdraw: WithdrawOption = None,
     strict: StrictOption = False,
     scheduler: SchedulerOption = None,
     assignments: SetOption = None,
@@ -100,6 +102,7 @@ def analyse(
             exclude=exclude,
             failure=failure,
             confirm=confirm,
+            withdraw=withdraw,
             strict=strict,
             protocol=protocol,
         ),

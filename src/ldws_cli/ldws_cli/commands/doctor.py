@@ -40,6 +40,7 @@ def doctor(
     require_ros()
     from ldws_bringup.graph.fitting import gather_papers
     from ldws_bringup.session import load_session
+    from ldws_bringup.sole_use import sole_use
     from ldws_cli.examination import Examination, examine
 
     settings = with_overrides(load_session(session), assignments)
@@ -55,12 +56,13 @@ def doctor(
     examination = Examination(session, settings, papers, part, out, witness, at_check_point, _watch)
     say("Listening to the inputs.")
     faults = []
-    for finding in examine(examination):
-        grade = (f"{finding.grade:<6}", _STYLES[finding.grade])
-        line = Text.assemble(grade, f"{finding.subject:<12}{finding.text.rstrip('.')}")
-        stdout.print(line, soft_wrap=True)
-        if finding.grade == "fault":
-            faults.append(finding)
+    with sole_use(settings, "doctor", part):
+        for finding in examine(examination):
+            grade = (f"{finding.grade:<6}", _STYLES[finding.grade])
+            line = Text.assemble(grade, f"{finding.subject:<12}{finding.text.rstrip('.')}")
+            stdout.print(line, soft_wrap=True)
+            if finding.grade == "fault":
+                faults.append(finding)
     if faults:
         complain(f"Not ready. Mend: {', '.join(dict.fromkeys(it.subject for it in faults))}.")
         first = faults[0]

@@ -1,5 +1,7 @@
 """`ldws drive`."""
 
+import shlex
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -16,6 +18,7 @@ from ldws_cli.options import (
     TapeOption,
     stated,
 )
+from ldws_common.errors import InputError
 from ldws_common.parts import Part
 
 
@@ -31,8 +34,15 @@ def drive(
 ) -> None:
     """Run the system and the test equipment on a vehicle, until the driver finishes.
 
+    To go on with an unfinished test, give its folder as --out again.
+
     Example: ldws drive session.yaml --out results/monday
     """
+    if (session / "setup").is_dir():
+        remedy = (
+            f"To go on with its test: ldws drive SESSION.yaml --out {shlex.quote(str(session))}"
+        )
+        raise InputError("This is a folder of results, and no session file", remedy, path=session)
     require_ros()
     from ldws_bringup import lifecycle
     from ldws_bringup.graph.processes import run_graph
@@ -42,6 +52,11 @@ def drive(
     settings = with_values(
         settings, stated(tape=tape, confirm=confirm, strict=strict, protocol=protocol), "Options"
     )
-    with lifecycle.track(settings, out, part) as graph:
+    with lifecycle.track(settings, out, part, agrees=_agrees) as graph:
         run_graph(graph)
-    raise typer.Exit(lifecycle.judge_recording(graph))
+        raise typer.Exit(lifecycle.judge_recording(graph))
+
+
+def _agrees(question: str) -> bool:
+    """A script or a service that names the folder again means to go on."""
+    return not sys.stdin.isatty() or typer.confirm(question, default=True)

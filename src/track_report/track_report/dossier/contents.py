@@ -23,6 +23,7 @@ from track_report.blocks import (
     Together,
     verdict_tag,
 )
+from track_report.day_log import day_log
 from track_report.dossier import identity
 from track_report.dossier.case import Case, Source
 from track_report.dossier.changes import changes, state_of
@@ -199,6 +200,7 @@ def _test(source: Source) -> Iterator[Block]:
     yield sections.verdict_tiles(result)
     yield from sections.findings(result)
     yield from sections.basis(result)
+    yield from day_log(result, level=2)
     yield Heading("6.5 Lane departure warning", 2, sections.label_tags(result))
     yield from sections.runs_table(result)
     for index in range(len(result.runs)):

@@ -5,7 +5,7 @@ other wrong by as much as it can be, all at once.
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -20,7 +20,6 @@ from track_validator.rules.findings.tapes import TapeCheck
 from track_validator.rules.series import verdict_of
 from track_validator.rules.trials import Trial
 from track_validator.rules.warnings import fits
-from track_validator.settings import ValidatorSettings
 from track_validator.statements import dated
 
 Errors = Mapping[AssumptionCode, float]
@@ -36,13 +35,16 @@ class Assumed:
     test: str = "6.5"
 
 
-def clock_basis(evidence: Evidence, settings: ValidatorSettings) -> Reason | None:
+def clock_basis(evidence: Evidence) -> Reason | None:
     """How the warnings' clock is known against the fixes', if it is."""
     if logger := evidence.cab.logger:
         return Reason("logger_clock_known", how=logger.clock_basis) if logger.clock_basis else None
-    if settings.clock.synchronised:
+    sessions = evidence.truth.sessions
+    clocks = [each.settings.clock for each in sessions if each.has_fixes or each is sessions[-1]]
+    if all(clock.synchronised for clock in clocks):
         return Reason("host_synchronised")
-    return Reason("latency_stated") if settings.clock.latency_is_stated else None
+    is_known = all(clock.synchronised or clock.latency_is_stated for clock in clocks)
+    return Reason("latency_stated") if is_known else None
 
 
 class Unknowns:
@@ -51,7 +53,7 @@ class Unknowns:
     def __init__(
         self,
         evidence: Evidence,
-        settings: ValidatorSettings,
+        confirmed: Collection[str],
         tapes: TapeCheck,
         warnings: Sequence[ObservedWarning],
     ) -> None:
@@ -63,7 +65,7 @@ class Unknowns:
         bases: dict[AssumptionCode, Reason] = {}
         if self._checked_at:
             bases["clock"] = Reason("assumes_no_drift")
-        elif not clock_basis(evidence, settings):
+        elif not clock_basis(evidence):
             bases["clock"] = Reason("assumes_clock") if logger else Reason("assumes_latency")
         bases["lateral"] = Reason("assumes_beyond_tape" if tapes.agreed else "assumes_place")
         if logger and logger.is_request:
@@ -72,7 +74,6 @@ class Unknowns:
             bases["coverage"] = Reason("assumes_coverage")
         if not evidence.cab.has_indicator:
             bases["indicator"] = Reason("assumes_no_indicator")
-        confirmed = evidence.statements.confirmed
         self.bases = {code: basis for code, basis in bases.items() if code not in confirmed}
 
     def with_errors(self, trial: Trial, errors: Errors, sign: int) -> Trial:

@@ -39,7 +39,7 @@ class _Judge:
         self._cycles = ignition_cycles(self._cab)
 
     def trial(self, departure: Departure, earlier: Sequence[Trial]) -> Trial:
-        limits, offset = self._limits, self._evidence.offset_during(departure, self._settings.clock)
+        limits, offset = self._limits, self._evidence.offset_during(departure)
         ahead = offset.seconds
         fresh = self._warnings(departure, ahead, departure.approach - criteria.STALE_LAMP)
         begun = [w for w in fresh if w.time >= departure.approach and not _is_of(w, earlier)]
@@ -117,8 +117,10 @@ class _Judge:
         moments = [warning.time] if warning else []
         if warning is None or margin < 0:
             moments.append(departure.crossed or departure.deepest)
-        site = self._site
-        budgets = [budget(departure, at, site.rig, site.survey_sigma, time_sigma) for at in moments]
+        survey_sigma = self._site.survey_sigma_in(self._evidence.truth.session_of(departure))
+        budgets = [
+            budget(departure, at, self._site.rig, survey_sigma, time_sigma) for at in moments
+        ]
         return next((each for each in budgets if margin < -expanded(each)), budgets[0])
 
     def _rates(self, departure: Departure, timely: float | None) -> tuple[Rate, Rate]:

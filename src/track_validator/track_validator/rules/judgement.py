@@ -1,7 +1,8 @@
 """From the evidence to the verdict of each test, and of all together."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from track_validator.evidence import Evidence
 from track_validator.reasons import Reason
@@ -20,6 +21,26 @@ class Judgement:
     assumptions: Sequence[Assumed]
 
 
+class Change(NamedTuple):
+    """A verdict that a withdrawal changed: a test's, or else a run's."""
+
+    test: str | None
+    run: int | None
+    without: str
+    verdict: str
+
+
+def changes(
+    without: tuple[DepartureTest, Judgement], now: tuple[DepartureTest, Judgement]
+) -> Iterator[Change]:
+    for name, test in now[1].tests.items():
+        if (before := without[1].tests[name].verdict) != test.verdict:
+            yield Change(name, None, before, test.verdict)
+    for number, (was, run) in enumerate(zip(without[0].runs, now[0].runs, strict=True), 1):
+        if was.verdict != run.verdict:
+            yield Change(None, number, was.verdict, run.verdict)
+
+
 def judge_tests(
     evidence: Evidence,
     departures: DepartureTest,
@@ -34,7 +55,7 @@ def judge_tests(
         for name in PARAGRAPHS
     }
     assumptions = [*departures.assumptions]
-    if with_assumptions and "failure_time" not in evidence.statements.confirmed:
+    if with_assumptions and "failure_time" not in departures.confirmed:
         assumptions += stated_times(cab, settings, tests["6.6"].verdict)
     assumptions = [each for each in assumptions if tests[each.test].verdict != "incomplete"]
     for name, test in tests.items():

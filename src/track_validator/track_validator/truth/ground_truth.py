@@ -8,7 +8,8 @@ from ldws_common.errors import InputError
 from ldws_common.signals import GnssFix
 from ldws_common.times import GPS_AHEAD_OF_UTC, is_stamp
 from track_formats.evidence import GnssLog
-from track_validator.settings import ClockSettings
+from track_validator.sessions import Session, session_at
+from track_validator.settings import ValidatorSettings
 from track_validator.site import Site
 from track_validator.truth.clocks import HostClock
 from track_validator.truth.departures import Departure, supersedes
@@ -31,6 +32,7 @@ class GroundTruth:
     stops: Sequence[Stop]
     driving: Driving
     host_clock: HostClock
+    sessions: Sequence[Session]
     off_the_map: tuple[str, str] | None  # why it has never been in a lane, and the remedy
     notes: Sequence[str]  # of the readers
 
@@ -39,20 +41,41 @@ class GroundTruth:
         covered = self.driving.covered
         return (covered[0][0], covered[-1][1]) if covered else None
 
+    def session_of(self, departure: Departure) -> Session:
+        return session_at(self.sessions, departure.reached)
+
 
 class FixRecorder:
-    def __init__(self, site: Site, settings: ClockSettings) -> None:
+    def __init__(self, site: Site, settings: ValidatorSettings) -> None:
+        """The settings serve until a session is begun."""
         self._site = site
-        self._ahead_of_utc = GPS_AHEAD_OF_UTC if settings.receiver_scale == "gps" else 0.0
+        self._sessions = [Session(1, settings, site.check_point_shift(settings.check_point))]
+        self._is_begun = False
         self._scanner = Scanner(site.rig)
         self._departures: list[Departure] = []
         self._waiting: list[GnssFix] = []
         self._place: tuple[float, float] | None = None
         self._notes: list[str] = []
-        self.host_clock = HostClock(settings)
+        self.host_clock = HostClock(settings.clock)
         self.latest = -math.inf
 
-    def add_fix(self, fix: GnssFix) -> None:
+    @property
+    def session(self) -> Session:
+        return self._sessions[-1]
+
+    @property
+    def _ahead_of_utc(self) -> float:
+        return GPS_AHEAD_OF_UTC if self.session.settings.clock.receiver_scale == "gps" else 0.0
+
+    def begin_session(self, settings: ValidatorSettings) -> None:
+        if not (self._is_begun or self.session.has_fixes):
+            self._sessions.clear()
+        shift = self._site.check_point_shift(settings.check_point)
+        self._sessions.append(Session(len(self._sessions) + 1, settings, shift))
+        self._is_begun = True
+        self.host_clock.begin_session(settings.clock)
+
+    def add_fix(self, fix: GnssFix, host_shift: float = 0.0) -> None:
         if self._ahead_of_utc:
             fix = replace(fix, time=fix.time - self._ahead_of_utc)
         since = fix.time - self.latest
@@ -62,8 +85,9 @@ class FixRecorder:
             self._scan_waiting()
         self._waiting.append(fix)
         self.latest, self._place = fix.time, (fix.latitude, fix.longitude)
+        self.session.include(fix.time, fix.time)
         if is_stamp(fix.received_time):
-            self.host_clock.add(fix.time, fix.received_time - fix.time)
+            self.host_clock.add(fix.time, fix.received_time - fix.time, host_shift)
 
     def add_log(self, log: GnssLog) -> None:
         self._scan_waiting()
@@ -74,6 +98,7 @@ class FixRecorder:
             middle = len(batch.time) // 2
             self._place = (batch.latitude[middle], batch.longitude[middle])
             self.latest = float(batch.time[-1])
+            self.session.include(float(batch.time[0]), self.latest)
         if self._place is None:
             raise InputError("The GNSS log has no position", "Check the antenna and the receiver")
         self._notes += log.notes
@@ -95,6 +120,7 @@ class FixRecorder:
             stops=self._scanner.stops.all(),
             driving=self._scanner.driving,
             host_clock=self.host_clock,
+            sessions=self._sessions,
             off_the_map=self._site.why_off_the_map(*place) if place else None,
             notes=self._notes,
         )

@@ -7,8 +7,9 @@ import numpy as np
 
 from ldws_common.signals import SIDES
 from track_validator.geometry.track import lane_width
-from track_validator.site import Site
+from track_validator.sessions import session_at
 from track_validator.smoothing import unit
+from track_validator.truth.ground_truth import GroundTruth
 from track_validator.truth.heading import MISALIGNED
 from track_validator.truth.stops import Stop
 
@@ -27,9 +28,9 @@ class Standing:
     excess_height: float  # m, of the antenna over the map
 
 
-def standing_at(stop: Stop, site: Site, heading_offset: float) -> Standing | None:
+def standing_at(stop: Stop, truth: GroundTruth, heading_offset: float) -> Standing | None:
     """None outside a lane, or without a heading."""
-    rig, fix = site.rig, stop.mean()
+    rig, fix = truth.site.rig, stop.mean()
     if np.isfinite(fix.yaw[0]) and not abs(heading_offset) > MISALIGNED:
         heading = np.exp(1j * (fix.yaw - np.nan_to_num(heading_offset)))
         heading_sigma = fix.yaw_sigma[0]
@@ -46,7 +47,7 @@ def standing_at(stop: Stop, site: Site, heading_offset: float) -> Standing | Non
     sigma = math.hypot(
         _TAPE_SIGMA,
         fix.sigma[0],
-        site.survey_sigma,
+        truth.site.survey_sigma_in(session_at(truth.sessions, stop.end)),
         max(rig.track.wander(foot)[0] for foot in feet),
         rig.vehicle.dimension_sigma,
         heading_sigma * rig.arm[0],

@@ -165,3 +165,11 @@ NEXT_STEPS: Sentences = {
     "find_the_map": _find_the_map,
     "wait_for_rtk": "Wait for an RTK fix",
 }
+
+# For the coach, so they are short.
+OBSTACLES: Sentences = {
+    "end_the_failure": "A failure is marked: remove it first",
+    "synchronise_hosts": "Synchronise the two computers",
+    "await_the_cab": "Wait: no word from the LDWS or the vehicle",
+    "switch_back_on": "Switch the LDWS on again",
+}

@@ -101,6 +101,12 @@ FINDINGS: Sentences = {
     ),
 }
 
+ENTRY_OUTCOMES: Sentences = {
+    "excludes": "Run {number} does not count.",
+    "covers": "It covers this finding. {finding}",
+    "covers_nothing": "It covers nothing as the test now stands.",
+}
+
 CHECKS: Sentences = {
     "logger_clock_known": "The warnings' clock is known. {how}.",
     "host_synchronised": "The warnings' clock is known. The computer is held to GNSS time.",

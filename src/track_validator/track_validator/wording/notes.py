@@ -1,8 +1,10 @@
 """What a result remarks on. A routine note would be there whatever the verdict."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 from ldws_common import r130
+from ldws_common.settings import flatten
 from ldws_common.times import GPS_AHEAD_OF_UTC, utc_text
 from track_validator.evidence import Evidence
 from track_validator.protocol import UN_R130
@@ -10,13 +12,16 @@ from track_validator.result import ASSUMPTION_CODES
 from track_validator.rules.departure_test import DepartureTest
 from track_validator.rules.judgement import Judgement
 from track_validator.rules.warnings import Signals, end_of
+from track_validator.sessions import OF_A_SESSION, Session
 from track_validator.settings import ValidatorSettings
 from track_validator.site import Site
 from track_validator.spells import spell_at, united
+from track_validator.statements import Confirmation, Withdrawal
 
 _ROUGH = 0.025  # m
 _SAME_ONSET = 0.5  # s
 _LEAP_AGREEMENT = 0.5  # s
+_MOST_STEPS = 5  # that are listed
 
 
 def notes(
@@ -27,16 +32,26 @@ def notes(
     category = truth.site.rig.vehicle.category
     if settings.protocol == UN_R130 and category not in r130.CATEGORIES:
         yield f"R130 does not cover category {category}. EU 2021/646 does: give it as --protocol."
-    yield from (f"A mark was ignored: {why}." for why in stated.unreadable)
-    found = {doubt.code for doubt, _ in test.findings}
-    for code in sorted(stated.confirmed - found - {*ASSUMPTION_CODES}):
+    yield from (f"A mark was ignored: {e.unreadable}." for e in stated.entries if e.unreadable)
+    for entry in stated.standing(Withdrawal):
+        if not stated.named_by(entry):
+            yield f"There is no entry {entry.says.entry} to withdraw. The report's log lists them."
+    found = {each.doubt.code for each in test.findings}
+    confirmed = {entry.says.code for entry in stated.standing(Confirmation)}
+    for code in sorted(confirmed - found - {*ASSUMPTION_CODES}):
         yield f"The tester confirmed the finding '{code}', which was not made."
     if test.warnings.unplaced and "missing_fixes" not in found:
         yield f"Warnings outside the time of the fixes: {len(test.warnings.unplaced)}."
     if unused := Signals(evidence.cab).count_unused():
         yield f"{unused} signals did not meet 5.4.1, and do not count as warnings."
-    if truth.host_clock.steps:
-        yield f"Steps of the host's clock against GNSS time: {truth.host_clock.steps}."
+    if steps := truth.host_clock.steps:
+        listed = ", ".join(
+            f"{abs(by):.1f} s {'forward' if by > 0 else 'back'} at {utc_text(time)[11:19]} UTC"
+            for time, by in steps[:_MOST_STEPS]
+        )
+        more = f", and {len(steps) - _MOST_STEPS} times more" if steps[_MOST_STEPS:] else ""
+        yield f"The host's clock stepped against GNSS time: {listed}{more}."
+    yield from _other_settings(truth.sessions, settings)
     if abs((truth.host_clock.seconds or 0.0) + GPS_AHEAD_OF_UTC) < _LEAP_AGREEMENT:
         yield (
             "The fixes are 18 s ahead of the host, as GPS time is of UTC. Margins allow for "
@@ -47,11 +62,23 @@ def notes(
             yield f"The live validator failed {live.paragraph}: {'; '.join(live.reasons)}."
 
 
-def routine_notes(
-    evidence: Evidence, test: DepartureTest, settings: ValidatorSettings
-) -> Iterator[str]:
+def _other_settings(sessions: Sequence[Session], settings: ValidatorSettings) -> Iterator[str]:
+    def of_the_test(given: ValidatorSettings) -> dict[str, Any]:
+        return flatten(given.model_dump(exclude={*OF_A_SESSION, "protocol"}))
+
+    used = of_the_test(settings)
+    for session in sessions:
+        for name, value in of_the_test(session.settings).items():
+            if value != used[name]:
+                yield (
+                    f"Session {session.number} had validator.{name} at {value}. "
+                    f"The whole test is judged with {used[name]}."
+                )
+
+
+def routine_notes(evidence: Evidence, test: DepartureTest) -> Iterator[str]:
     cab, warnings = evidence.cab, test.warnings
-    yield from _of_the_site(evidence.truth.site, settings)
+    yield from _of_the_site(evidence.truth.site, evidence.truth.sessions)
     if not all(run.departure.readings.roll_measured for run in test.runs):
         yield "Roll was not measured, which widens the uncertainty."
     counted = united((run.warning.time, end_of(run.warning)) for run in test.runs if run.warning)
@@ -76,14 +103,16 @@ def routine_notes(
         yield "The system did not report its threshold, so 6.3.3 was not checked."
 
 
-def _of_the_site(site: Site, settings: ValidatorSettings) -> Iterator[str]:
+def _of_the_site(site: Site, sessions: Sequence[Session]) -> Iterator[str]:
     if not site.layout:
         yield "The map does not name its Annex 3 layout (6.2.3.1)."
-    if (shift := site.check_point_shift) is not None:
-        yield f"The check point was found {shift:.3f} m from where it was surveyed."
-    elif site.survey.check_point or settings.check_point:
-        missing = "was not measured again" if site.survey.check_point else "is missing from the map"
-        yield f"The check point {missing}: a moved base station would not show."
+    for session in sessions:
+        point = f"In session {session.number}, the" if len(sessions) > 1 else "The"
+        if (shift := session.check_point_shift) is not None:
+            yield f"{point} check point was found {shift:.3f} m from where it was surveyed."
+        elif (mapped := site.survey.check_point) or session.settings.check_point:
+            missing = "was not measured again" if mapped else "is missing from the map"
+            yield f"{point} check point {missing}: a moved base station would not show."
     if rough := [curve.name for curve in site.rig.track.curves if curve.doubt.max() > _ROUGH]:
         yield (
             f"Points of {', '.join(rough[:5])} do not lie on a smooth line with their neighbours, "

@@ -7,7 +7,7 @@ from typing import Literal
 from ldws_common import r130
 from ldws_common.signals import NextStep, ParagraphVerdict, RunReasons, RunVerdict, Side
 from ldws_common.times import utc_text
-from track_validator import criteria
+from track_validator import criteria, sessions
 from track_validator.evidence import Evidence
 from track_validator.reasons import Reason
 from track_validator.result import (
@@ -19,6 +19,7 @@ from track_validator.result import (
     Paragraph,
     Result,
     Run,
+    Session,
 )
 from track_validator.rules.approval import spoils_single_run
 from track_validator.rules.departure_test import DepartureTest
@@ -38,9 +39,9 @@ _MOST_FALSE_ALARMS = 1000  # that are listed
 def result_of(
     evidence: Evidence, test: DepartureTest, judgement: Judgement, settings: ValidatorSettings
 ) -> Result:
-    truth, cab, confirmed = evidence.truth, evidence.cab, evidence.statements.confirmed
+    truth, cab, confirmed = evidence.truth, evidence.cab, test.confirmed
     runs = [_run(run, truth.site, adverse=n in test.adverse) for n, run in enumerate(test.runs)]
-    routine, false = list(routine_notes(evidence, test, settings)), test.warnings.false
+    routine, false = list(routine_notes(evidence, test)), test.warnings.false
     unlisted = [f"Of {len(false)} possible false alarms, only the first are listed."]
     offset = cab.logger.ahead or None if cab.logger else truth.host_clock.seconds
     return Result(
@@ -56,10 +57,8 @@ def result_of(
             for each in false[:_MOST_FALSE_ALARMS]
         ],
         findings=[
-            Finding(
-                code=d.code, blocks=blocks, message=say(d.reason), confirmed=d.code in confirmed
-            )
-            for d, blocks in test.findings
+            Finding(code=doubt.code, blocks=blocks, message=say(doubt.reason), confirmed=covered)
+            for doubt, blocks, covered in test.findings
         ],
         assumptions=list(map(worded, judgement.assumptions)),
         checks=[
@@ -76,6 +75,7 @@ def result_of(
             *routine,
         ],
         routine_notes=routine,
+        sessions=[_session(each, evidence, test) for each in truth.sessions if not cab.logger],
         criteria=list(criteria_table()),
         start_time=utc_text(truth.span[0]) if truth.span else None,
         end_time=utc_text(truth.span[1]) if truth.span else None,
@@ -83,6 +83,15 @@ def result_of(
         threshold=cab.thresholds[-1].metres if cab.thresholds else None,
         track=plots.track(truth.site, runs),
         vehicle=truth.site.rig.vehicle.model_dump(mode="json", exclude_none=True),
+    )
+
+
+def _session(session: sessions.Session, evidence: Evidence, test: DepartureTest) -> Session:
+    of_runs = (evidence.truth.session_of(run.departure) for run in test.runs)
+    return Session(
+        start_time=utc_text(session.start) if session.has_fixes else None,
+        end_time=utc_text(session.end) if session.has_fixes else None,
+        runs=[number for number, its in enumerate(of_runs, 1) if its is session],
     )
 
 

@@ -15,6 +15,8 @@ SENTENCES = {
     **lamps.NEXT_STEPS,
     **findings.FINDINGS,
     **findings.CHECKS,
+    **findings.ENTRY_OUTCOMES,
+    **departures.OBSTACLES,
     **assumptions.REASONS,
     **assumptions.NEXT_STEPS,
 }

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from track_validator.entries import Entry
 from track_validator.limits import Limits
 from track_validator.reasons import Reason
 from track_validator.rules.series import verdict_of
@@ -20,6 +21,25 @@ class Doubt:
     code: str
     reason: Reason
     withholds: Literal["always", "never", "a pass"] | Correction
+    entry: Entry | None = None  # if it is about one
+    session: int = 0  # if it is about one
+    about: str = ""  # what else tells it from others of its kind
+
+    @property
+    def subject(self) -> str:
+        """With its size, this is what a tester confirms."""
+        parts = (self.reason.code, self.entry and self.entry.key, self.session, self.about)
+        return "/".join(str(part) for part in parts if part)
+
+    @property
+    def size(self) -> float:
+        """The first figure of its reason."""
+        figures = (value for value in self.reason.values.values() if isinstance(value, float))
+        return round(next(figures, 0.0), 4)
+
+    @property
+    def as_shown(self) -> str:
+        return f"{self.code}={self.subject}={self.size:.4f}"
 
     def blocks(self, trials: Sequence[Trial], limits: Limits) -> bool:
         if self.withholds in ("always", "never"):

@@ -16,8 +16,8 @@ from track_validator.reasons import Reason
 from track_validator.rules.findings.doubts import Doubt, typical
 from track_validator.rules.findings.tapes import TapeCheck
 from track_validator.rules.trials import Trial
-from track_validator.site import Site
 from track_validator.smoothing import median_of
+from track_validator.truth.ground_truth import GroundTruth
 
 
 def meant_as_runs(trials: Sequence[Trial]) -> list[Trial]:
@@ -27,20 +27,33 @@ def meant_as_runs(trials: Sequence[Trial]) -> list[Trial]:
     return valid if {trial.side for trial in valid} == {*SIDES} else meant
 
 
-def geometry_doubts(site: Site, trials: Sequence[Trial], tapes: TapeCheck) -> Iterator[Doubt]:
-    runs = meant_as_runs(trials)
-    if (shift := site.check_point_shift or 0.0) > criteria.BASE_MOVED:
-        yield Doubt("base_moved", Reason("base_moved", metres=shift), "always")
+def geometry_doubts(
+    truth: GroundTruth, trials: Sequence[Trial], tapes: TapeCheck
+) -> Iterator[Doubt]:
+    site, runs = truth.site, meant_as_runs(trials)
+    yield from _base_station(truth, trials)
     yield from _heading(runs, tapes)
     yield from _roll(runs)
     yield from _antenna_x(runs)
     meant = {run.departure for run in runs}
     yield from _height(
-        [t for t in trials if t.departure in meant or t.warning_required], site, tapes
+        [t for t in trials if t.departure in meant or t.warning_required], truth, tapes
     )
     if reason := implausible_width(site.rig.vehicle):
         yield Doubt("width", reason, "never" if tapes.agreed else "always")
     yield from _ride(runs, site.limits.centre_band, tapes)
+
+
+def _base_station(truth: GroundTruth, trials: Sequence[Trial]) -> Iterator[Doubt]:
+    """A session that was ended to mend it, before anything was measured, does no harm."""
+    used = {truth.session_of(trial.departure).number for trial in trials if not trial.apart}
+    for session in truth.sessions:
+        if (shift := session.check_point_shift or 0.0) > criteria.BASE_MOVED:
+            matters = session.number in used or session is truth.sessions[-1]
+            reason = Reason("base_moved", metres=shift)
+            yield Doubt(
+                "base_moved", reason, "always" if matters else "never", session=session.number
+            )
 
 
 def implausible_width(vehicle: Vehicle) -> Reason | None:
@@ -97,18 +110,24 @@ def slant_of(trial: Trial) -> float:
     return departure.at(departure.slant, trial.warning.time if trial.warning else departure.reached)
 
 
-def _height(runs: Sequence[Trial], site: Site, tapes: TapeCheck) -> Iterator[Doubt]:
+def _height(runs: Sequence[Trial], truth: GroundTruth, tapes: TapeCheck) -> Iterator[Doubt]:
     """By the worst run, since a base station may move in the middle of a day."""
-    heights = (trial.departure.readings.excess_height for trial in runs if not trial.excluded)
-    excesses = [excess for excess in heights if math.isfinite(excess)]
+    counted = (trial.departure for trial in runs if not trial.excluded)
+    departures = [each for each in counted if math.isfinite(each.readings.excess_height)]
+    excesses = [departure.readings.excess_height for departure in departures]
     if not excesses:
         return
     usual = median_of(excesses)
     datum = usual if abs(usual) > criteria.OTHER_DATUM else 0.0
     # A check shows that the base was in its place when the antenna had this height.
     checked = [rig.excess_height for rig in tapes.agreed if math.isfinite(rig.excess_height)]
-    if not checked and (tapes.agreed or site.check_point_shift is not None):
-        checked = excesses[:1]
+    if not checked:
+        first_runs = {
+            session.number: departure.readings.excess_height
+            for departure in reversed(departures)
+            if (session := truth.session_of(departure)).check_point_shift is not None
+        }
+        checked = [*first_runs.values()] or (excesses[:1] if tapes.agreed else [])
     steps = [
         min((excess - known for known in checked), key=abs, default=0.0) for excess in excesses
     ]

@@ -9,10 +9,12 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from track_validator import criteria
+from track_validator.entries import AFTERWARDS, Entry
 from track_validator.evidence import Evidence
 from track_validator.reasons import Reason
 from track_validator.rules.findings.doubts import Doubt
 from track_validator.rules.trials import Trial
+from track_validator.sessions import Session
 from track_validator.spells import Spell, spell_at
 from track_validator.statements import Tape, dated
 from track_validator.truth.ground_truth import GroundTruth
@@ -24,7 +26,7 @@ from track_validator.truth.stops import Stop
 class TapeCheck:
     fixed: Sequence[Spell]  # RTK was unbroken, so the base station cannot have been set up anew
     agreed: list[Standing] = field(default_factory=list)
-    checks: list[Reason] = field(default_factory=list)
+    checks: dict[int, Reason] = field(default_factory=dict)  # by the number of the entry
     doubts: list[Doubt] = field(default_factory=list)
     difference: float = 0.0  # m, the largest among those that agree
     shows_crab: bool = False  # the heading is right as measured, and its offset at speed is real
@@ -49,7 +51,7 @@ class TapeCheck:
 
 def check_tapes(evidence: Evidence, heading_offset: float) -> TapeCheck:
     """Either the antennas are out of line by `heading_offset`, or the vehicle crabs by it."""
-    tapes, truth = evidence.statements.tapes, evidence.truth
+    tapes, truth = evidence.statements.standing(Tape), evidence.truth
     check = _check(tapes, truth, heading_offset)
     if len(check.agreed) < len(tapes) and abs(heading_offset) < math.radians(criteria.MISALIGNED):
         as_measured = _check(tapes, truth, 0.0)
@@ -58,29 +60,31 @@ def check_tapes(evidence: Evidence, heading_offset: float) -> TapeCheck:
     return check
 
 
-def _check(tapes: Sequence[Tape], truth: GroundTruth, heading_offset: float) -> TapeCheck:
+def _check(tapes: Sequence[Entry], truth: GroundTruth, heading_offset: float) -> TapeCheck:
     check = TapeCheck(truth.driving.fixed)
-    taken: dict[float, tuple[Tape, Standing]] = {}
-    for tape in tapes:
-        stops = (stop for stop in truth.stops if _is_at(tape, stop, truth))
-        rig = next(filter(None, (standing_at(s, truth.site, heading_offset) for s in stops)), None)
+    taken: dict[float, tuple[Entry, Standing]] = {}
+    for entry in tapes:
+        stops = (stop for stop in truth.stops if _is_at(entry, stop, truth))
+        rig = next(filter(None, (standing_at(s, truth, heading_offset) for s in stops)), None)
         if rig is None:
-            check.doubts.append(Doubt("tape", Reason("tape_unused", tape=tape), "never"))
+            unused = Reason("tape_unused", tape=entry.says)
+            check.doubts.append(Doubt("tape", unused, "never", entry))
             continue
         if rig.stop.start in taken:
-            replaced = Reason("tape_replaced", tape=taken[rig.stop.start][0])
-            check.doubts.append(Doubt("tape", replaced, "never"))
-        taken[rig.stop.start] = (tape, rig)
-    for tape, rig in taken.values():
-        left, right = tape.left - rig.left, tape.right - rig.right
-        measured = Reason("taped", tape=tape, rig=rig, time=rig.stop.start)
+            earlier = taken[rig.stop.start][0]
+            replaced = Reason("tape_replaced", tape=earlier.says)
+            check.doubts.append(Doubt("tape", replaced, "never", earlier))
+        taken[rig.stop.start] = (entry, rig)
+    for entry, rig in taken.values():
+        left, right = entry.says.left - rig.left, entry.says.right - rig.right
+        measured = Reason("taped", tape=entry.says, rig=rig, time=rig.stop.start)
         if max(abs(left), abs(right)) <= criteria.TAPE_AGREEMENT * rig.sigma:
             check.agreed.append(rig)
-            check.checks.append(measured)
+            check.checks[entry.number] = measured
             check.difference = max(check.difference, abs(left), abs(right))
         else:
             differs = Reason("tape_differs", measured=measured, cause=likely_cause(left, right))
-            check.doubts.append(Doubt("tape", differs, "always"))
+            check.doubts.append(Doubt("tape", differs, "always", entry))
     return check
 
 
@@ -89,10 +93,17 @@ def likely_cause(left: float, right: float) -> Reason:
     return Reason("check_width") if abs(left + right) > abs(left - right) else Reason("check_place")
 
 
-def _is_at(tape: Tape, stop: Stop, truth: GroundTruth) -> bool:
-    if tape.time is None:
+def _is_at(entry: Entry, stop: Stop, truth: GroundTruth) -> bool:
+    if entry.time is not None:
+        time = truth.host_clock.to_gnss(entry.time)
+    elif entry.session != AFTERWARDS and not _is_in(truth.sessions[entry.session - 1], stop):
+        return False
+    elif entry.says.time is None:
         return True
-    time = (
-        truth.host_clock.to_gnss(tape.time) if tape.on_host_clock else dated(tape.time, stop.start)
-    )
+    else:
+        time = dated(entry.says.time, stop.start)
     return stop.start - criteria.MARK_SLACK <= time <= stop.end + criteria.MARK_SLACK
+
+
+def _is_in(session: Session, stop: Stop) -> bool:
+    return stop.end >= session.start and stop.start <= session.end

@@ -111,8 +111,8 @@ def output_delays(cab: Cab) -> tuple[list[Doubt], list[Reason]]:
         stated, measured = map(median, zip(*pairs, strict=True))
         delay = Reason("delay", means=means, stated=stated, measured=measured, count=len(pairs))
         if measured > stated + criteria.WITNESS_RESOLUTION:
-            reason = Reason("delay_understated", delay=delay)
-            doubts.append(Doubt("delays", reason, _later_by(measured - stated)))
+            reason = Reason("delay_understated", seconds=measured - stated, delay=delay)
+            doubts.append(Doubt("delays", reason, _later_by(measured - stated), about=means))
         else:
             checks.append(delay)
     return doubts, checks
