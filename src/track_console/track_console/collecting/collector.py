@@ -5,32 +5,26 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any
 
 import numpy as np
-from pydantic import BaseModel, Field
 
 from ldws_common.camera import Frame
 from ldws_common.images import to_bgr, to_jpeg, zoomed
 from ldws_common.links import in_words, without_errno
 from ldws_common.signals import FixQuality, GnssFix
 from track_console.cockpit import FIX_WORDS
+from track_console.collecting import lines
+from track_console.collecting.orders import RANGES, Answers, Order
 from track_console.collecting.pictures import Clip, Views
 from track_console.collecting.positions import CheckPoint, Point, Walk, remove_last_point
-from track_console.collecting.takes import Take
+from track_console.collecting.takes import CHECK_POINT, CLIP, SURVEY, VIEWS, Take
+from track_formats.annex3 import load_catalogue
 
 _STALE_AFTER = 2.0  # s: a receiver that surveys may send once a second
 _PICTURE_WIDTH = 640
 _RATE_FROM = 30  # frames
-_RESERVED = ("check-point", "check point", "check_point")
-_Corners = Annotated[int, Field(ge=3, le=99)]
-
-
-class Order(BaseModel):
-    what: Literal["views", "clip", "walk", "point", "check_point", "undo", "stop"]
-    name: str = Field("line", pattern=r"^\w[\w -]{0,39}$")  # it names a file, and fills a cell
-    board: tuple[_Corners, _Corners] = (9, 6)
-    pole: float = Field(0.0, ge=0, le=6)  # m
+_SINGLE_TAKES = {"views": VIEWS, "clip": CLIP, "check_point": CHECK_POINT}
 
 
 class Collector:
@@ -46,6 +40,10 @@ class Collector:
         self._kept: dict[str, str] = {}
         self._refusal = ""
         self.problems: dict[str, str] = {}  # by node
+        self._order = Order(what="stop")
+        self._answers = Answers.read(folder)
+        self._layouts = list(load_catalogue())
+        self._lines = self._lines_so_far()
 
     def see(self, frame: Frame, now: float) -> None:
         self._frame, self._seen_at = frame, now
@@ -62,15 +60,21 @@ class Collector:
 
     def obey(self, order: Order, now: float) -> None:
         self.stop()
-        self._refusal = self._why_not(order, now)
+        self._order, self._refusal = order, self._why_not(order, now)
         if not self._refusal:
             with self._writing():
                 self._take = self._begin(order)
+                self._lines = self._lines_so_far()
 
     def stop(self) -> None:
         take, self._take = self._take, None
         if take:
-            self._kept[take.title] = take.close()
+            outcome = take.close()
+            if take.file and self._order.replace and self._order.what in ("walk", "point"):
+                self._forget(self._order.name)
+            if take.file or take.title not in self._kept:  # or else the earlier take still stands
+                self._kept[take.title] = outcome
+            self._lines = self._lines_so_far()
 
     def view(self, now: float) -> dict[str, Any]:
         take, frame, rate = self._take, self._frame, self._rate(now)
@@ -83,6 +87,11 @@ class Collector:
             else None,
             "fix": fix and _fix(fix),
             "alerts": [without_errno(t) for t in (self._refusal, *self.problems.values()) if t],
+            "taken": [what for what, file in _SINGLE_TAKES.items() if file in self._answers.orders],
+            "lines": self._lines,
+            "ranges": RANGES,
+            "layouts": self._layouts,
+            "layout": self._answers.layout,
         }
 
     def picture(self, now: float) -> bytes | None:
@@ -105,20 +114,47 @@ class Collector:
             return "No frames come from the camera."
         if order.what in ("walk", "point", "check_point") and now - self._heard_at > _STALE_AFTER:
             return "No fixes come from the receiver."
-        if order.what in ("walk", "point") and order.name.strip().lower() in _RESERVED:
+        if order.what not in ("walk", "point"):
+            return ""
+        if lines.is_same_name(order.name, "check point"):
             return "That name is the check point's. Give the line another."
+        line = self._line_named(order.name)
+        if line and not order.replace and not (order.what == "point" and line["points"]):
+            return f"There is a line '{line['name']}' already. Replace it, or use another name."
         return ""
 
+    def _line_named(self, name: str) -> dict[str, Any] | None:
+        return next((line for line in self._lines if lines.is_same_name(line["name"], name)), None)
+
+    def _lines_so_far(self) -> list[dict[str, Any]]:
+        found: dict[str, dict[str, Any]] = {}
+        for path in lines.walks(self._folder):
+            order = self._answers.orders.get(f"{SURVEY}/{path.name}", Order(what="walk"))
+            found[path.stem] = {"points": 0, "width": order.width, "reference": order.reference}
+        counts = lines.point_counts(self._folder)
+        for row in lines.points(self._folder):
+            name, width, reference = row["marking"], row[lines.WIDTH], row["reference"] or "centre"
+            found[name] = {"points": counts[name], "width": width, "reference": reference}
+        return [{"name": name, **line} for name, line in found.items()]
+
+    def _forget(self, name: str) -> None:
+        """What the page lists under a name that a walk or a point has just taken over."""
+        for title in list(self._kept):
+            if lines.is_same_name(title.partition("'")[2], name):
+                del self._kept[title]
+
     def _begin(self, order: Order) -> Take | None:
+        line = self._line_named(order.name)
+        name = line["name"] if line else order.name.strip()  # as it was first spelt
         match order.what:
             case "views":
                 return Views(self._folder, order.board)
             case "clip":
                 return Clip(self._folder, max(round(self._rate(self._seen_at)), 1))
             case "walk":
-                return Walk(self._folder, order.name.strip())
+                return Walk(self._folder, name)
             case "point":
-                return Point(self._folder, order.name.strip(), order.pole)
+                return Point(self._folder, name, order)
             case "check_point":
                 return CheckPoint(self._folder)
             case "undo" if left := remove_last_point(self._folder):
@@ -129,6 +165,9 @@ class Collector:
     def _writing(self) -> Iterator[None]:
         try:
             yield
+            file = self._take.file if self._take else ""
+            if file and self._answers.orders.get(file) is not self._order:
+                self._answers.note(file, self._order, self._folder)
         except OSError as error:
             self._refusal = f"It cannot be written: {in_words(error)}."
             self.stop()

@@ -17,7 +17,8 @@ from ldws_common.ros.diagnostics import Level
 from ldws_common.ros.node import CoreNode, run
 from ldws_common.signals import GnssFix, MarkKind
 from track_console.access import guard_for
-from track_console.collecting.collector import Collector, Order
+from track_console.collecting.collector import Collector
+from track_console.collecting.orders import Order
 from track_console.server import ConsoleServer
 from track_console.settings import CollectorSettings
 from track_formats.live_fixes import LiveFixes

@@ -66,6 +66,7 @@ class Views(Take):
     def _keep(self, pixels: Pixels, corners: Floats) -> None:
         if not self._kept:
             vacated(self._root, VIEWS).mkdir()
+            self.file = VIEWS
         path = self._root / VIEWS / f"view-{len(self._kept) + 1:02}.png"
         path.write_bytes(cv2.imencode(".png", pixels)[1].tobytes())
         self._kept.append(corners)
@@ -118,6 +119,7 @@ class Clip(Take):
         if self._video is None:
             path, codec = vacated(self._root, CLIP), int.from_bytes(b"MJPG", "little")
             path.touch()  # OpenCV would not say why it cannot
+            self.file = CLIP
             size = pixels.shape[1::-1]
             self._video = cv2.VideoWriter(str(path), cv2.CAP_OPENCV_MJPEG, codec, self._rate, size)
         self._video.write(pixels)

@@ -1,6 +1,5 @@
 """Takes from the receiver: a walked line, a line's point, and the check point."""
 
-import csv
 import math
 from abc import ABC, abstractmethod
 from pathlib import Path
@@ -9,6 +8,8 @@ from statistics import median
 from pyproj import Geod
 
 from ldws_common.signals import FixQuality, GnssFix
+from track_console.collecting import lines
+from track_console.collecting.orders import Order
 from track_console.collecting.takes import CHECK_POINT, POINTS, SURVEY, Take, vacated
 from track_formats.receiver.sentences import gga, sentence, time_and_date
 
@@ -16,7 +17,6 @@ _STRIDE = 0.5  # m, so that standing still adds no distance
 _STILL = 0.04  # m from where the antenna was put down
 _FEWEST_FIXES = 5
 _POINT_TIME, _CHECK_POINT_TIME = 2.0, 5.0  # s
-_COLUMNS = ("marking", "latitude", "longitude", "height")
 _NO_FIX = "Stand still until the RTK fix is back."
 _WGS84 = Geod(ellps="WGS84")
 
@@ -40,12 +40,16 @@ class Walk(Take):
 
     def __init__(self, folder: Path, name: str) -> None:
         self.title, self.progress = f"Line '{name}'", "No fixes"
-        self._path = vacated(folder, f"{SURVEY}/{name}.nmea")
+        self._root, self._name = folder, name
+        (folder / SURVEY).mkdir(exist_ok=True)
         self._stride: GnssFix | None = None
         self._walked, self._unfixed = 0.0, 0
 
     def hear(self, fix: GnssFix) -> None:
-        with self._path.open("ab") as log:
+        if not self.file:
+            lines.put_aside(self._root, self._name)
+            self.file = f"{SURVEY}/{self._name}.nmea"
+        with (self._root / self.file).open("ab") as log:
             log.write(_nmea(fix))
         if fix.quality is not FixQuality.RTK_FIXED:
             self._unfixed += 1
@@ -93,44 +97,41 @@ class CheckPoint(_Standing):
 
     def _keep(self, fixes: list[GnssFix]) -> str:
         vacated(self._root, CHECK_POINT).write_bytes(b"".join(map(_nmea, fixes)))
+        self.file = CHECK_POINT
         return f"{len(fixes)} epochs"
 
 
 class Point(_Standing):
-    def __init__(self, folder: Path, name: str, pole: float) -> None:
+    def __init__(self, folder: Path, name: str, order: Order) -> None:
         super().__init__(_POINT_TIME)
         self.title = f"Points of '{name}'"
-        self._root, self._name, self._pole = folder, name, pole
+        self._root, self._name, self._order = folder, name, order
 
     def _keep(self, fixes: list[GnssFix]) -> str:
-        place = [f"{median(getattr(fix, axis) for fix in fixes):.9f}" for axis in _COLUMNS[1:3]]
-        height = median(fix.height for fix in fixes) - self._pole
-        row = [self._name, *place, f"{height:.3f}" if math.isfinite(height) else ""]
-        rows = [*_points(self._root), row]
-        _write_points(self._root, rows)
-        return f"{sum(row[0] == self._name for row in rows)} taken"
+        order = self._order
+        if order.replace:
+            lines.put_aside(self._root, self._name)
+        height = median(fix.height for fix in fixes) - order.pole
+        point = {
+            "marking": self._name,
+            "latitude": f"{median(fix.latitude for fix in fixes):.9f}",
+            "longitude": f"{median(fix.longitude for fix in fixes):.9f}",
+            "height": f"{height:.3f}" if math.isfinite(height) else "",
+        }
+        rows = [*lines.points(self._root), point]
+        own = [row for row in rows if row["marking"] == self._name]
+        if order.width:  # for the whole line, so that a slip is mended with the next point
+            for row in own:
+                row.update({lines.WIDTH: f"{order.width:g}", "reference": order.reference})
+        lines.write_points(self._root, rows)
+        self.file = POINTS
+        return f"{len(own)} taken"
 
 
 def remove_last_point(folder: Path) -> tuple[str, str] | None:
     """The title and the outcome that its line now has."""
-    if not (rows := _points(folder)):
+    if not (rows := lines.points(folder)):
         return None
-    name = rows.pop()[0]
-    _write_points(folder, rows)
-    return f"Points of '{name}'", f"{sum(row[0] == name for row in rows)} taken"
-
-
-def _points(folder: Path) -> list[list[str]]:
-    path = folder / POINTS
-    return list(csv.reader(path.read_text("utf-8").splitlines()))[1:] if path.exists() else []
-
-
-def _write_points(folder: Path, rows: list[list[str]]) -> None:
-    path = folder / POINTS
-    path.parent.mkdir(exist_ok=True)
-    draft = path.with_suffix(".draft")
-    with draft.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerows([_COLUMNS, *rows])
-    draft.replace(path)
-    if not rows:
-        path.unlink()
+    name = rows.pop()["marking"]
+    lines.write_points(folder, rows)
+    return f"Points of '{name}'", f"{lines.point_counts(folder)[name]} taken"

@@ -19,6 +19,7 @@ class Take:
     advice = ""  # what to do now
     progress = ""
     done = False
+    file = ""  # its path in the folder, once it has kept something there
 
     def see(self, frame: Frame) -> None:
         """For a take from the camera."""
@@ -38,8 +39,13 @@ def vacated(folder: Path, name: str) -> Path:
     """A second take goes where the first was, and the first is put aside."""
     path = folder / name
     if path.exists():
-        (folder / REPLACED).mkdir(exist_ok=True)
-        aside = (folder / REPLACED / f"{number}-{path.name}" for number in itertools.count(1))
-        path.rename(next(other for other in aside if not other.exists()))
+        path.rename(aside(folder, path))
     path.parent.mkdir(exist_ok=True)
     return path
+
+
+def aside(folder: Path, path: Path) -> Path:
+    """A free name in replaced/."""
+    (folder / REPLACED).mkdir(exist_ok=True)
+    names = (folder / REPLACED / f"{number}-{path.name}" for number in itertools.count(1))
+    return next(other for other in names if not other.exists())
