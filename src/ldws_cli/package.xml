@@ -16,6 +16,7 @@
   <exec_depend>ldws_warning</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-rich</exec_depend>
+  <exec_depend>python3-yaml</exec_depend>
   <exec_depend>track_console</exec_depend>
   <exec_depend>track_formats</exec_depend>
   <exec_depend>track_recorder</exec_depend>
@@ -39,7 +40,6 @@
   <test_depend>python3-pytest</test_depend>
   <test_depend>python3-scipy</test_depend>
   <test_depend>python3-transforms3d</test_depend>
-  <test_depend>python3-yaml</test_depend>
   <test_depend>rclpy</test_depend>
   <test_depend>rosgraph_msgs</test_depend>
   <test_depend>sensor_msgs</test_depend>

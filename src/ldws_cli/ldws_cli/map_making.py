@@ -22,7 +22,8 @@ from track_validator.geometry.check_points import (
     measure_check_point,
 )
 
-_MAP, _PICTURE, _RESIDUALS = "map.geojson", "survey.svg", "residuals.csv"
+MAP, _PICTURE, _RESIDUALS = "map.geojson", "survey.svg", "residuals.csv"
+MAP_FILES = (MAP, _PICTURE, _RESIDUALS)
 
 
 class Antenna(NamedTuple):
@@ -55,12 +56,12 @@ def make_map(
     survey = track_survey.survey_of(
         fitted, layout, check_point, [n for t in tables for n in t.notes]
     )
-    folder = claim_folder(out, "survey", (_MAP, _PICTURE, _RESIDUALS))
-    (folder / _MAP).write_text(map_to_text(survey), "utf-8")
+    folder = claim_folder(out, "survey", MAP_FILES)
+    (folder / MAP).write_text(map_to_text(survey), "utf-8")
     (folder / _PICTURE).write_text(track_survey.draw_survey(fitted, check_point), "utf-8")
     _write_residuals(fitted, folder / _RESIDUALS)
     _summarise(fitted, survey)
-    say(f"Map: {folder / _MAP}\nPicture: {folder / _PICTURE}")
+    say(f"Map: {folder / MAP}\nPicture: {folder / _PICTURE}")
 
 
 def recheck_base(files: Sequence[Path], map_path: Path, reading: Reading) -> ExitStatus:

@@ -1,6 +1,8 @@
 """Fixtures for the tests of the command line and the graphs."""
 
 import json
+import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -8,6 +10,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+import yaml
 from typer.testing import CliRunner
 
 from ldws_cli.main import build_app
@@ -62,3 +65,23 @@ def rehearse(tmp_path_factory, result_in):
         )
 
     return run
+
+
+@pytest.fixture(scope="session")
+def follow():
+    """Does what `ldws record` printed, in order and to the letter. `run` runs one command."""
+    edit = re.compile(
+        r"Then edit (.+?)(?:, under '(\w+)')?, so that its whole '\w+' entry is: (.+)"
+    )
+
+    def follow(printed, run, folder=Path()):
+        for line in printed:
+            if found := edit.fullmatch(line.strip()):
+                path, section, entry = folder / found[1], found[2], yaml.safe_load(found[3])
+                content = yaml.safe_load(path.read_text())
+                (content[section] if section else content).update(entry)
+                path.write_text(yaml.safe_dump(content))
+            elif command := line.partition(": ldws ")[2]:
+                run(*shlex.split(command))
+
+    return follow

@@ -10,12 +10,15 @@ import shlex
 import subprocess
 import sys
 from contextlib import contextmanager
+from functools import partial
 
 import aiohttp
 import pytest
 import yaml
 
+from ldws_bringup.session import load_session
 from ldws_common.times import utc_seconds
+from track_formats.maps import load_map
 
 pytestmark = [pytest.mark.live, pytest.mark.long]
 
@@ -72,7 +75,7 @@ def wired_bench(folder, name):
 
 
 async def collect(address, bench):
-    """Presses the page's buttons, and returns the markings' widths."""
+    """Presses the page's buttons and answers its questions. Returns the markings' widths."""
     async with (
         aiohttp.ClientSession() as client,
         client.ws_connect(f"{address}live", origin=address.rstrip("/")) as page,
@@ -93,17 +96,18 @@ async def collect(address, bench):
         await until("a second")
         await until("RTK fixed")
         ask(bench, "board", "chessboard")
-        await take("views", "That is enough")
+        await take("views", "That is enough", board=[9, 6])
         await take("stop", "Chessboard: ")
         ask(bench, "straight", "straight lane")
-        await take("clip", "That is enough")
+        await take("clip", "That is enough", lane_width=3.6)
         await take("stop", "Clip: ")
         ask(bench, "bolt", "bolt")
         await take("check_point", "Check point: ")
         widths = {}
         for name in ("left", "right"):
-            widths[name] = ask(bench, name, "m wide").split()[-3]
-            await take("walk", "Walk along", name=name)
+            widths[name] = float(ask(bench, name, "m wide").split()[-3])
+            line = {"name": name, "width": widths[name], "reference": "centre"}
+            await take("walk", "Walk along", **line, pole=2, layout="germany-motorway")
             await asyncio.to_thread(ask, bench, "walk", "end of the line")
             await take("stop", f"Line '{name}': ")
         await page.send_json({"mark": "finished"})
@@ -125,23 +129,10 @@ def fit_out(folder):
         with started(folder, "record", "truck/session.yaml", "--out", "day") as record:
             address = line_with(record, "Console: ").split()[-1]
             widths = asyncio.run(asyncio.wait_for(collect(address, bench), TIMEOUT))
-            advised = [shlex.split(line.partition(": ldws ")[2]) for line in record.stdout]
+            printed = list(record.stdout)
             assert record.wait(TIMEOUT) == 0
     assert (folder / "day/bag/metadata.yaml").exists()
-    return advised, widths
-
-
-def make_papers(folder, advised, widths):
-    lens, mount, _ = advised
-    ldws(folder, *(word.replace("COLSxROWS", "9x6") for word in lens))
-    ldws(folder, *(word.replace("METRES", "3.6") for word in mount))
-    edit(folder / "truck/session.yaml", vehicle="mount/vehicle.yaml")
-    for name, width in widths.items():
-        line = ("--width", width, "--reference", "centre", "--antenna-height", "2")
-        ldws(folder, "survey", f"day/survey/{name}.nmea", *line, "--out", name)
-    maps = [f"{name}/map.geojson" for name in widths]
-    spot = ("--check-point", "day/survey/check-point.nmea")
-    ldws(folder, "survey", *maps, *spot, "--layout", "germany-motorway", "--out", "truck")
+    return printed, widths
 
 
 def drive(folder):
@@ -165,7 +156,12 @@ def check_the_papers(folder):
     assert (folder / "dossier/dossier.pdf").read_bytes().startswith(b"%PDF")
 
 
-def test_the_guide_leads_from_an_empty_folder_to_a_dossier(tmp_path, ros_domain):
-    make_papers(tmp_path, *fit_out(tmp_path))
+def test_the_guide_leads_from_an_empty_folder_to_a_dossier(tmp_path, ros_domain, follow):
+    printed, widths = fit_out(tmp_path)
+    print(*printed)
+    follow(printed, partial(ldws, tmp_path), tmp_path)
+    mapped = load_map(load_session(tmp_path / "truck/session.yaml").map).lines
+    assert {line.name: line.width[0] for line in mapped} == widths
+    assert widths["left"] != widths["right"]
     drive(tmp_path)
     check_the_papers(tmp_path)

@@ -14,7 +14,8 @@ from ldws_common.errors import InputError
 if TYPE_CHECKING:
     from ldws_analysis.footage import Footage
 
-_LANE_WIDTHS = (2.5, 4.3)  # m
+LENS_FILE, MOUNT_FILE = "camera.yaml", "vehicle.yaml"
+LANE_WIDTHS = (2.5, 4.3)  # m
 _FEWEST_CORNERS = 3
 _VIEW_LIMIT = 60
 _CLIP_LIMIT = 30.0  # s
@@ -96,7 +97,7 @@ def _calibrate_lens(
     lens = fit.calibration
     say(f"Views used: {fit.views}. Corners fit to {fit.error:.2f} pixels (RMS).")
     say(f"Focal length {lens.fx:.1f} pixels, centre at {lens.cx:.1f}, {lens.cy:.1f}.")
-    _write(out, "camera.yaml", calibration_to_text(lens))
+    _write(out, LENS_FILE, calibration_to_text(lens))
 
 
 def _calibrate_mount(
@@ -108,8 +109,8 @@ def _calibrate_mount(
     from ldws_common.vehicle import vehicle_to_text
     from ldws_perception.mount import fit_mount
 
-    if not _LANE_WIDTHS[0] <= lane_width <= _LANE_WIDTHS[1]:
-        remedy = "Give {:g} to {:g} metres".format(*_LANE_WIDTHS)
+    if not LANE_WIDTHS[0] <= lane_width <= LANE_WIDTHS[1]:
+        remedy = "Give {:g} to {:g} metres".format(*LANE_WIDTHS)
         raise InputError(f"It is {lane_width:g}", remedy, place="--lane-width")
     vehicle, calibration = load_camera(path, footage, fov)
     with progress_bar() as progress:
@@ -127,7 +128,7 @@ def _calibrate_mount(
     say(f"Pitch {angles.pitch:.2f} and yaw {angles.yaw:.2f} degrees, {mount.position.z:.3f} m up.")
     if mount.calibration is None:
         say(_COST_OF_A_STATED_VIEW)
-    _write(out, "vehicle.yaml", vehicle_to_text(vehicle.model_copy(update={"camera": mount})))
+    _write(out, MOUNT_FILE, vehicle_to_text(vehicle.model_copy(update={"camera": mount})))
 
 
 def _write(out: Path | None, name: str, text: str) -> None:

@@ -1,7 +1,5 @@
 """`ldws record`."""
 
-import shlex
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -27,37 +25,17 @@ def record(
     from ldws_bringup.graph.fitting import gather_papers, record_graph
     from ldws_bringup.graph.processes import run_graph
     from ldws_bringup.session import load_session
+    from ldws_cli.next_steps import VEHICLE_COPY, tell_next_steps
     from track_console.collecting.takes import NAMES
 
     settings = with_overrides(load_session(session), assignments)
     papers = gather_papers(settings)
-    folder = claim_folder(out, "record", (*NAMES, "bag", "setup", "logs"))
+    folder = claim_folder(out, "record", (*NAMES, VEHICLE_COPY, "bag", "setup", "logs"))
     if not papers.has("vehicle"):
         say(f"There will be no bag. {papers.lacking['vehicle']}")
     say(f"Recording, into {folder}. End with Finish on the console, or with Ctrl-C.")
-    run_graph(record_graph(settings, papers, folder))
-    for line in next_steps(folder, session.parent, settings.vehicle):
-        say(line)
-
-
-def next_steps(folder: Path, home: Path, vehicle: Path) -> Iterator[str]:
-    """The commands that read what was collected. Words in capitals are the user's to fill in."""
-    from track_console.collecting.takes import CHECK_POINT, CLIP, POINTS, SURVEY, VIEWS
-
-    def step(what: str, *words: object) -> str:
-        return f"{what}: ldws {shlex.join(map(str, words))}"
-
-    if (folder / VIEWS).exists():
-        yield step("The lens", "calibrate", folder / VIEWS, "--board", "COLSxROWS", "--out", home)
-    if (folder / CLIP).exists():
-        options = ("--vehicle", vehicle, "--lane-width", "METRES", "--out", home / "mount")
-        yield step("The mount", "calibrate", folder / CLIP, *options)
-    check, points = folder / CHECK_POINT, folder / POINTS
-    walks = sorted(set((folder / SURVEY).glob("*.nmea")) - {check})
-    if files := [*walks, *[points] * points.exists()]:
-        pole = ("--antenna-height", "METRES") * bool(walks)
-        spot = ("--check-point", check) * check.exists()
-        line = ("--width", "METRES", "--reference", "centre")
-        yield step("The map", "survey", *files, *line, *pole, *spot, "--out", home)
-    elif check.exists():
-        yield step("The base station", "survey", check, "--recheck", "MAP")
+    graph = record_graph(settings, papers, folder)
+    try:
+        run_graph(graph)
+    finally:  # what was collected before a node gave up is still of use
+        tell_next_steps(folder, session, settings)
