@@ -170,6 +170,8 @@ def test_the_step_follows_the_test_that_the_driver_is_on():
     assert view_of(*history)["step"]["text"] == "Drift left."
     history += [verdicts(**start | {"t66": ("incomplete", "Drive on")})] * 2
     assert view_of(*history)["step"] == {"title": "Next · 6.6 Failure", "text": "Drive on."}
+    withdrawn = verdicts(**start)
+    assert view_of(*history, withdrawn)["step"]["text"] == "Drift left."
     history.append(verdicts(**start | {"t66": ("pass", "")}))
     assert view_of(*history)["step"]["text"] == "Drift left."
     history.append(verdicts("fail", t65=("fail", ""), t66=("pass", "")))
@@ -282,6 +284,9 @@ def test_an_obstacle_calls_off_a_drift(is_still_wanted):
         cockpit.hear(VerdictCodes(0.0), 4)
     call = drive(4, 4.1)["call"]
     assert (call["sound"], call["words"]) == ("back", "Back. Mark the failure as removed.")
+    if is_still_wanted:
+        cockpit.hear(DayLog(0.0), 4.1)
+        assert drive(4.1, 4.3)["coach"]["detail"] == "Next: left, gently."
 
 
 def test_a_silent_recorder_is_an_obstacle_but_not_one_that_nobody_listened_to():

@@ -103,9 +103,12 @@ class Coach:
         before = self.advice
         if before and before.phase is Phase.BACK and self._is_astray(track):
             return
+        is_the_driving = not obstacle
         obstacle = obstacle or _obstacle(track, indicator)
         if self._drift and obstacle:
             self.advice = self._turn_back("Steer back", f"{obstacle}.")
+            if not is_the_driving:  # it would still be shown after it has been put right
+                self._lesson = ""
         elif wanted is None:
             if before and track.speed > self._limits.speeds[0]:
                 self._say(Sound.END)

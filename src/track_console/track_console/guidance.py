@@ -21,6 +21,7 @@ class Guidance:
         self._verdicts: Verdicts | None = None
         self._codes = VerdictCodes(0.0)
         self._current = ""  # the paragraph of the test that the driver is on
+        self._previous = ""  # and of the one before
         self.earlier_runs = 0  # how many were driven before this console started
         self.runs: list[dict[str, Any]] = []  # all of them, as the page lists them
 
@@ -34,8 +35,10 @@ class Guidance:
             if test.verdict == "incomplete" and _moved_on(before.get(test.paragraph, test), test)
         ]
         unfinished = [test.paragraph for test in remaining]
+        if any(_is_undone(before.get(t.paragraph, t), t, self._current) for t in remaining):
+            self._current = self._previous
         if self._current not in (advanced or unfinished):
-            self._current = next(iter(advanced or unfinished), "")
+            self._previous, self._current = self._current, next(iter(advanced or unfinished), "")
         is_first = self._verdicts is None or (not self._verdicts.runs and len(verdicts.runs) > 1)
         count = len(verdicts.runs)
         self.earlier_runs = count if is_first else min(self.earlier_runs, count)
@@ -96,6 +99,11 @@ class Guidance:
     def _title(self, test: ParagraphVerdict) -> str:
         number = self._protocol.paragraph(test.paragraph)
         return f"{number} {_TITLES.get(test.paragraph, '')}".strip()
+
+
+def _is_undone(before: ParagraphVerdict, now: ParagraphVerdict, current: str) -> bool:
+    """Whether the entry that began the current test has been withdrawn."""
+    return now.paragraph == current and now.verdict == "not_run" != before.verdict
 
 
 def _moved_on(before: ParagraphVerdict, now: ParagraphVerdict) -> bool:
