@@ -103,7 +103,7 @@ def drive_by_ear(seed: int) -> Outcome:
         validator.add(SystemState(signal.time, State.ACTIVE))
         if now - reviewed >= REVIEW_PERIOD:
             reviewed = now
-            for heard in reversed(validator.verdicts_with_codes(now)):
+            for heard in validator.review(now):
                 cockpit.hear(heard, now)
         if now - shown >= PAGE_PERIOD - 1e-3:
             shown = now

@@ -24,6 +24,7 @@ pytestmark = pytest.mark.live
 
 LAMP_WITHIN = 0.5  # s
 SYSTEM = ("camera", "vehicle", "perception", "warning", "hmi")
+EXECUTABLES = {"validator": "resuming_validator"}
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class Drive:
         def find():
             for child in self._process.children():
                 with suppress(psutil.Error):
-                    if MODULES[name] in child.cmdline():
+                    if MODULES[EXECUTABLES.get(name, name)] in child.cmdline():
                         return child
             return None
 

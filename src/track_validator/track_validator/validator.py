@@ -131,9 +131,6 @@ class Validator:
         """What is decided so far. At the end, runs under way are judged as they stand."""
         return self.review(now, final=final).verdicts
 
-    def verdicts_with_codes(self, now: float) -> tuple[Verdicts, VerdictCodes]:
-        return self.review(now)[:0:-1]
-
     def review(self, now: float, *, final: bool = False) -> Review:
         settings, heard_until = self._settings, self._cab.heard_until
         if final:
