@@ -30,6 +30,7 @@ def values(tree, place=()):
     [
         ("result.json", load_result),
         ("stated/result.json", load_result),
+        ("interrupted/result.json", load_result),
         ("papers/sweep.json", load_result),
         ("papers/dossier.json", load_manifest),
         ("papers/declarations.yaml", load_declarations),
@@ -64,6 +65,16 @@ def test_a_bag_keeps_what_the_tester_stated(sample, ldws, result_in, tmp_path):
     assert result["runs"][1]["excluded"] == "a cone in the lane"
     assert [(each["code"], each["confirmed"]) for each in result["findings"]] == [("roll", True)]
     assert any("the tape gave 0.572 m" in check for check in result["checks"])
+
+
+def test_a_bag_keeps_its_sessions_withdrawals_and_clock_step(sample, ldws, result_in, tmp_path):
+    assert ldws("analyse", sample / "interrupted/bag", "--out", tmp_path / "again") == 0
+    stored, result = result_in(sample / "interrupted"), result_in(tmp_path / "again")
+    margins = [[run["margin"] for run in each["runs"]] for each in (result, stored)]
+    assert margins[0] == pytest.approx(margins[1], abs=0.001)
+    assert [session["runs"] for session in result["sessions"]] == [[1, 2], [3, 4]]
+    assert [entry["number"] for entry in result["entries"] if entry["withdrawn"]] == [1, 4]
+    assert "30.0 s back" in " ".join(result["notes"])
 
 
 def test_the_map_has_every_point(sample):

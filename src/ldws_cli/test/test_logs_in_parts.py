@@ -6,13 +6,12 @@ import numpy as np
 import pytest
 from scipy.io import wavfile
 
-from ldws_analysis.bags import judging
 from ldws_common.errors import InputError
-from ldws_common.signals import VehicleState
+from ldws_common.signals import GnssFix, VehicleState
 from ldws_common.times import utc_seconds, utc_text
 from track_formats.day_files import read_all_fixes, read_all_warnings
-from track_formats.evidence import GnssLog
 from track_formats.reading_settings import GnssLogSettings, WarningLogSettings
+from track_validator.validator import Validator
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "straight"
 SITE = [f"--vehicle={EXAMPLE}/vehicle.yaml", f"--map={EXAMPLE}/survey.csv"]
@@ -86,13 +85,13 @@ def test_a_second_file_is_never_dropped(ldws, command):
 def test_a_bag_is_judged_with_a_loggers_clock_and_its_own_vehicle_signals(
     sample, ldws, result_in, monkeypatch, flag
 ):
-    stored, given, judge = result_in(sample), [], judging.judge
+    stored, given, add = result_in(sample), [], Validator.add
 
-    def watched(vehicle, survey, evidence, settings):
-        given.extend(evidence)
-        return judge(vehicle, survey, given, settings)
+    def watched(validator, signal, arrival=None):
+        given.append(signal)
+        add(validator, signal, arrival)
 
-    monkeypatch.setattr(judging, "judge", watched)
+    monkeypatch.setattr(Validator, "add", watched)
     logs = []
     for number, run in enumerate(stored["runs"]):
         row = f"{utc_text(utc_seconds(run['warning_time']) + 40)},{run['side']}"
@@ -103,7 +102,6 @@ def test_a_bag_is_judged_with_a_loggers_clock_and_its_own_vehicle_signals(
     assert margins(result) == pytest.approx(margins(stored), abs=0.01)
     assert len(result["inputs"]) == 1 + len(logs)
     assert any(isinstance(piece, VehicleState) for piece in given)
-    [fixes] = [piece for piece in given if isinstance(piece, GnssLog)]
-    assert np.isfinite(fixes.received_time).all()
+    assert min(piece.received_time for piece in given if isinstance(piece, GnssFix)) > 0
     with pytest.raises(InputError, match="--warnings"):
         ldws("analyse", sample / "bag", flag)

@@ -29,6 +29,7 @@ OURS = {name_in_a_bag(topic): topic for topic in topics.ALL}
 STATED = Path(__file__).parent / "format1/stated"
 CONTEXT = "/track/context"
 SECOND = 10**9
+CONFIRMED = {"validator.confirm": ["roll"]}  # as in the bag's first session, and for that alone
 
 
 @pytest.fixture(scope="module")
@@ -115,7 +116,7 @@ def judged(result):
 def test_a_cut_or_a_step_between_the_runs_of_a_bag_changes_no_run(
     unbroken, tmp_path_factory, run, seconds, step, is_cut
 ):
-    interruption = (after_run(unbroken, run, seconds), step, {} if is_cut else None)
+    interruption = (after_run(unbroken, run, seconds), step, CONFIRMED if is_cut else None)
     bags = recorded(interruption, folders=[tmp_path_factory.mktemp("x") / "bag"])
     result = analyse_bags(Request(bags)).result
     assert judged(result) == judged(unbroken)
@@ -123,9 +124,8 @@ def test_a_cut_or_a_step_between_the_runs_of_a_bag_changes_no_run(
 
 
 def test_bags_that_differ_in_what_was_stated_are_one_test_whatever_their_clocks(whole, tmp_path):
-    stated = {
+    stated = CONFIRMED | {
         "validator.tape": ["0.62/0.52"],
-        "validator.confirm": ["roll"],
         "validator.check_point.latitude": 48.0,
         "validator.check_point.longitude": 11.0,
         "validator.lamp_response": 4.0,
@@ -134,7 +134,7 @@ def test_bags_that_differ_in_what_was_stated_are_one_test_whatever_their_clocks(
     bags = recorded((after_run(whole, 2), -3600, stated), folders=[tmp_path / "a", tmp_path / "b"])
     result = analyse_bags(Request(bags[::-1])).result
     assert [run.verdict for run in result.runs] == [run.verdict for run in whole.runs]
-    assert [session.runs for session in result.sessions] == [[1, 2], [3, 4]]
+    assert [session.runs for session in result.sessions] == [[1, 2], [3, 4, 5, 6]]
     assert (2, "0.62/0.52") in [(entry.session, entry.note) for entry in result.entries]
     assert "Session 1 had validator.lamp_response at 3.0" in " ".join(result.notes)
 
@@ -202,7 +202,7 @@ def test_an_unfinished_test_goes_on_if_the_tester_agrees(truck, tmp_path):
     out, asked = tmp_path / "monday", []
     first = drive_without_nodes(truck, out)
     with pytest.raises(InputError, match="holds a test"):
-        drive_without_nodes(truck, out, agrees=lambda question: asked.append(question))
+        drive_without_nodes(truck, out, agrees=asked.append)
     assert asked == [f"The test in {out} was interrupted. Go on with it?"]
     (out / "logs/finished").touch()
     second = drive_without_nodes(truck, out)
@@ -252,7 +252,7 @@ def on_a_full_disk(truck, whole, tmp_path, monkeypatch):
     full, fsync = [], os.fsync
 
     def failing(descriptor):
-        if any(Path(os.readlink(f"/proc/self/fd/{descriptor}")).is_relative_to(f) for f in full):
+        if any(Path(f"/proc/self/fd/{descriptor}").readlink().is_relative_to(f) for f in full):
             os.ftruncate(descriptor, sizes.get(os.fstat(descriptor).st_ino, 0))
             raise OSError(errno.ENOSPC, "No space left on device")
         sizes[os.fstat(descriptor).st_ino] = os.fstat(descriptor).st_size

@@ -65,11 +65,12 @@ def fed(*more, margins=IN_TIME, ahead=lambda time: 0.0, survey=None, arrivals=Tr
     """`ahead` gives the host's clock less the true time."""
     validator = Validator(DRIVE.vehicle, survey or DRIVE.survey(), ValidatorSettings(**afterwards))
     for time, signal in sorted([*more, *day(margins)], key=lambda pair: pair[0]):
+        stamped = signal
         if isinstance(signal, GnssFix):
-            signal = replace(signal, received_time=time + ahead(time))
+            stamped = replace(signal, received_time=time + ahead(time))
         elif not isinstance(signal, SessionStart):
-            signal = replace(signal, time=signal.time + ahead(signal.time))
-        validator.add(signal, time + ahead(time) if arrivals else None)
+            stamped = replace(signal, time=signal.time + ahead(signal.time))
+        validator.add(stamped, time + ahead(time) if arrivals else None)
     return validator
 
 
