@@ -75,8 +75,11 @@ def fed(*more, margins=IN_TIME, ahead=lambda time: 0.0, survey=None, arrivals=Tr
 
 
 def between(number, share=0.5):
-    """Seconds into the drive: from when the vehicle steers back to just before the next drift."""
-    first, last = DRIFTS[number - 1].turn + 2.0, DRIFTS[number].start - 1.5
+    """Seconds into the drive: from when the vehicle steers back to a second before the next run.
+
+    A run is measured from up to 0.7 s before its drift.
+    """
+    first, last = DRIFTS[number - 1].turn + 2.0, DRIFTS[number].start - 1.7
     return first + share * (last - first)
 
 
@@ -101,6 +104,9 @@ NO_BREAK = (0.5, 0.0, False)
 @given(st.tuples(BREAKS, BREAKS, BREAKS), st.sampled_from([IN_TIME, MIXED]), st.booleans())
 @example(((0.5, -30.0, False), NO_BREAK, NO_BREAK), IN_TIME, True)  # it gave "No warning"
 @example((NO_BREAK, (0.2, -5.0, False), (0.2, -15.0, False)), MIXED, True)  # they erased failures
+@example(  # a warning on a fix, with its stamp rounded otherwise
+    (NO_BREAK, (0.0, -(10**7.75), False), (0.0, -96466161.99111992, False)), IN_TIME, False
+)
 @example(
     ((0.5, -START + 1e3, True), (0.1, START - 1e3, False), (0.5, -START + 1e3, True)), MIXED, True
 )
@@ -118,6 +124,13 @@ def test_cutting_a_session_or_stepping_the_clock_between_runs_changes_no_run(
     assert result.runs == whole.runs
     assert (result.tests["6.5"], result.false_alarms) == (whole.tests["6.5"], [])
     assert len(result.sessions) == len(cuts) + 1
+
+
+@pytest.mark.parametrize("step", [-1.0, 0.6])
+@pytest.mark.parametrize("margins", [IN_TIME, (0.3, 0.3, 0.3, -0.2)])
+def test_a_step_within_a_second_of_a_run_spoils_that_run_alone(step, margins):
+    result = fed(session(), margins=margins, ahead=stepping((DRIFTS[3].start - 1.3, step))).result()
+    assert verdicts(result) == ["pass", "pass", "pass", "invalid"]
 
 
 def test_a_step_is_noted_and_a_clock_that_is_right_after_it_counts_as_synchronised():

@@ -17,7 +17,7 @@ from track_validator.truth.fixes import Fixes
 from track_validator.truth.fusion import Path, fuse, without_strays
 from track_validator.truth.rig import Rig
 
-_ROUNDING = 1e-5  # s; a time since 1970 is rounded, differently on each date (law 5)
+ROUNDING = 1e-5  # s; a time since 1970 is rounded, differently on each date (law 5)
 _FEWEST_FIXES = 8
 _LEAD_IN = 1.5  # s kept before the drift, for plots and for the clocks
 _UNPLACED_SIGMA = 0.1  # m, of a marking that is taken to run on beside the other
@@ -119,8 +119,8 @@ class Departure:
 
     def rows(self, start: float, end: float) -> slice:
         """The fixes from the last at or before `start` to the first at or after `end`."""
-        first = max(int(np.searchsorted(self.time, start + _ROUNDING, "right")) - 1, 0)
-        last = max(int(np.searchsorted(self.time, end - _ROUNDING)), first)
+        first = max(int(np.searchsorted(self.time, start + ROUNDING, "right")) - 1, 0)
+        last = max(int(np.searchsorted(self.time, end - ROUNDING)), first)
         return slice(first, last + 1)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from track_validator.criteria import COVERAGE_FACTOR
 from track_validator.smoothing import FEWEST_SAMPLES, Smoother
-from track_validator.truth.departures import Departure
+from track_validator.truth.departures import ROUNDING, Departure
 from track_validator.truth.fusion import JERK_NOISE, steering_jerk_noise
 
 _REACTION = 0.3  # s; what the driver does about a warning comes later, and is kept out
@@ -42,7 +42,7 @@ def rate_at(departure: Departure, time: float, survey_scatter: float, warned: fl
     rough = Smoother(at, noise, JERK_NOISE)(measured)
     smoother = Smoother(at, noise, steering_jerk_noise(at, 1j * rough, 1))
     rate = -np.gradient(smoother(measured), at, edge_order=2)
-    after = int(np.clip(np.searchsorted(at, 0.0), 1, len(at) - 1))
+    after = int(np.clip(np.searchsorted(at, -ROUNDING), 1, len(at) - 1))
     lately = departure.rows(time - _SETTLING, time + _REACTION)
     sigma = math.hypot(
         smoother.step_sigma(after - 1, after) / (at[after] - at[after - 1]),
