@@ -242,7 +242,8 @@ def rig(ros_domain, tmp_path):
         console_log = processes["console"][1]
         probe.until(lambda: "Console: http" in console_log.read_text())
         stack.enter_context(open_page(re.search(r"http://[\d.:]+", console_log.read_text())[0]))
-        listeners = {topics.VEHICLE_STATE: 6, topics.IMAGE: 2, topics.OVERLAY: 1, topics.MARKS: 3}
+        listeners = {topics.VEHICLE_STATE: 6, topics.IMAGE: 2, topics.OVERLAY: 1}
+        listeners |= {topics.MARKS: 2, topics.DAY_LOG: 1}
         for topic, count in listeners.items():
             publisher = probe.publishers[topic]
             probe.until(lambda p=publisher, n=count: p.get_subscription_count() >= n)
