@@ -22,14 +22,13 @@ from ldws_common.signals import SIDES, Side
 from track_sim import LaneKeeping, Scenario
 from track_sim.bench.bench import Bench
 from track_sim.bench.files import write_session
-from track_sim.scripts import Needs
+from track_sim.scripts import Needs, _cycle_ignition, _deactivation_test
 
 expect = pytest.importorskip("playwright.sync_api", reason="needs playwright").expect
 expect.set_options(timeout=60_000)
 pytestmark = [pytest.mark.live, pytest.mark.long]
 
 ROAD = 4000.0  # m
-LAMP_CHECK = 5.0  # s
 
 
 @dataclass(frozen=True)
@@ -49,20 +48,6 @@ class AsTold(LaneKeeping):
             if not self.manoeuvres.empty():
                 yield from self.manoeuvres.get()(driver)
                 self.manoeuvres.task_done()
-
-
-def cycle_ignition(driver):
-    driver.cab.ignition = False
-    yield from driver.wait(1.5)
-    driver.cab.ignition = True
-    yield from driver.wait(LAMP_CHECK)
-
-
-def switch_off(driver):
-    driver.cab.off_switch = True
-    yield from driver.wait(0.3)
-    driver.cab.off_switch = False
-    yield from driver.wait(3.0)
 
 
 def reach(speed):
@@ -224,7 +209,7 @@ def test_an_interrupted_day_ends_in_one_pass_that_shows_it_all(browser, tmp_path
             page.goto(f"http://127.0.0.1:{link.server_address[1]}")
             page.evaluate("document.getElementById('everything').click()")
             tester.await_system()
-            tester.drive(cycle_ignition, switch_off, cycle_ignition)
+            tester.drive(_cycle_ignition, lambda driver: _deactivation_test(driver, "press"))
             tester.enter_tape(error=0.2)
             expect(page.locator("#step-finding")).to_contain_text("tape")
             tester.drive(reach(r130.TEST_SPEED), depart(Side.LEFT, 0.3), depart(Side.LEFT, 0.6))
@@ -257,7 +242,7 @@ def test_an_interrupted_day_ends_in_one_pass_that_shows_it_all(browser, tmp_path
 
             page.click("[data-mark=failure_simulated]")
             bench.camera.unplug()
-            tester.drive(reach(r130.TEST_SPEED), reach(0.0), cycle_ignition, reach(30 * r130.KMH))
+            tester.drive(reach(r130.TEST_SPEED), reach(0.0), _cycle_ignition, reach(30 * r130.KMH))
             page.click("[data-mark=failure_removed]")
             expect(page.locator("#receipt")).to_contain_text("✓ Received: Failure removed")
             bench.camera.plug()

@@ -102,6 +102,8 @@ def test_a_bag_is_judged_with_a_loggers_clock_and_its_own_vehicle_signals(
     assert margins(result) == pytest.approx(margins(stored), abs=0.01)
     assert len(result["inputs"]) == 1 + len(logs)
     assert any(isinstance(piece, VehicleState) for piece in given)
-    assert min(piece.received_time for piece in given if isinstance(piece, GnssFix)) > 0
+    arrivals = [piece.received_time for piece in given if isinstance(piece, GnssFix)]
+    assert np.isfinite(arrivals).all()
+    assert min(arrivals) > 0
     with pytest.raises(InputError, match="--warnings"):
         ldws("analyse", sample / "bag", flag)

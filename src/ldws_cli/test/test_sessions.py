@@ -66,10 +66,10 @@ def arrival(record):
     return stamp.sec * SECOND + stamp.nanosec
 
 
-def recorded(*breaks, source=STATED / "bag", folders):
+def recorded(*breaks, folders):
     """Each break is a time, a step of the clock in seconds, and the next session's parameters."""
     waiting, by, number = list(breaks), 0, 1
-    records = [r for r in Bag(source).records() if r.channel.topic in OURS]
+    records = [r for r in Bag(STATED / "bag").records() if r.channel.topic in OURS]
     opening = next(record for record in records if record.channel.topic == CONTEXT)
 
     def begin(time, changes):
@@ -120,7 +120,7 @@ def test_a_cut_or_a_step_between_the_runs_of_a_bag_changes_no_run(
     bags = recorded(interruption, folders=[tmp_path_factory.mktemp("x") / "bag"])
     result = analyse_bags(Request(bags)).result
     assert judged(result) == judged(unbroken)
-    assert [run.parts != {} for run in result.runs if run.verdict == "pass"] != []
+    assert {bool(run.parts) for run in result.runs if run.verdict == "pass"} == {True}
 
 
 def test_bags_that_differ_in_what_was_stated_are_one_test_whatever_their_clocks(whole, tmp_path):
