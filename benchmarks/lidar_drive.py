@@ -14,7 +14,7 @@ import numpy as np
 
 from ldws_analysis.detection import DetectSettings, load_camera
 from ldws_analysis.footage import Footage
-from ldws_common.signals import Side
+from ldws_common.signals import SIDES, Side
 from ldws_warning.settings import WarningSettings
 from roads.entries import MOUNT_ERROR, misstated, run
 
@@ -26,10 +26,13 @@ SETTINGS = DetectSettings(warning=WarningSettings(activation_speed_kmh=20))
 
 
 def errors(lanes, line, half_width):
-    """Of the distance to the crossed line, until the tyre has met it. Infinite where untracked."""
-    distances = [each.right.distance if each.right else np.inf for each in lanes]
-    error = abs(distances - (-line - PAINT / 2 - half_width))[: LATEST + 1]
-    return error[~np.isnan(error)]
+    """Of the distance to the line, on whichever side it is. Infinite where neither is tracked."""
+    by_side = [
+        [marking.distance if (marking := each.marking(side)) else np.inf for each in lanes]
+        - (side.sign * line - PAINT / 2 - half_width)
+        for side in SIDES
+    ]
+    return np.abs(by_side).min(axis=0)[~np.isnan(line)]
 
 
 def main():

@@ -15,6 +15,7 @@ from roads.entries import ACROSS_TYRES, camera_of, misstated, place_of, run
 USUAL_PAINT = 0.12  # m wide, for a line that is never tracked
 LATEST = 0.3  # m past the marking's far edge: R130 6.5.2
 EARLIEST = 0.6  # m before the marking; an earlier warning is false
+INSIDE = 0.2  # m from the marking, at least, where a drift starts
 STRAIGHT_RADIUS = 500.0  # m
 _TRIES = 200  # to draw a drift that reaches the limit line before the clip ends
 
@@ -96,14 +97,16 @@ class Clip:
         """The frames from the lead-in to the limit line. The changed view starts later."""
         times, _, margin = self.course(drift)
         start = drift.start - drift.lead_in - (0.0 if viewing.delay else 1 / 3)
-        frames = viewing.chosen(self.frames, start, times[np.argmax(margin < 0)])
+        frames = viewing.chosen(self.frames, start, times[(margin < 0) & (times > drift.start)][0])
         return (drift.sheared(frame, self.entry) for frame in frames)
 
     def _whole_drift(self, random, side):
         for _ in range(_TRIES):
             drift = Drift.drawn(random, side, self.end - self.start)
             drift = drift._replace(start=drift.start + self.start)
-            if self.course(drift)[2].min() < 0:
+            times, distance, margin = self.course(drift)
+            starts_inside = np.interp(drift.start, times, distance) > INSIDE
+            if starts_inside and np.any(margin[times > drift.start] < 0):
                 return drift
         raise ValueError(f"{self.name} is too short for a drift to the {side.word}")
 
@@ -111,7 +114,8 @@ class Clip:
         times, distance, margin = self.course(drift)
 
         def is_due(time, side):
-            return side is drift.side and np.interp(time, times, distance) < EARLIEST
+            is_near = np.interp(time, times, distance) < EARLIEST
+            return side is drift.side and time >= drift.start and is_near
 
         drawn, as_stated = (
             self.run(self.drifting(drift, each), each).warnings for each in (viewing, Viewing())

@@ -23,6 +23,10 @@ _RING = np.array(
 ).T[..., None]
 _WORTH = 2.5  # stripes
 _SPECKLED = 80  # spots; among more, any line can be drawn
+_LEAST_TRAVEL, _MOST_TRAVEL = 0.2, 8.0  # m between two looks that can be compared
+_IN_LINE, _STEEPEST = 0.1, 0.06  # m, and more for each metre along the road
+_RANGE_ERROR, _SPEED_ERROR = 0.025, 0.3  # shares
+_UNPROVEN = 0.4  # of its vote, for a dot that the last look did not show
 
 
 def find_dots(view: RoadView, grid: Pixels) -> Stripes:
@@ -64,3 +68,16 @@ def find_dots(view: RoadView, grid: Pixels) -> Stripes:
         0 * same,
         same,
     )
+
+
+def moving_dots(dots: Stripes, before: Stripes, travel: float) -> Stripes:
+    """Dots come nearer as the vehicle drives. Lights in a bonnet or on the glass stay where they are."""
+    if not _LEAST_TRAVEL < travel < _MOST_TRAVEL:
+        return dots
+    nearer = before.ahead[:, None] - dots.ahead
+    is_in_line = abs(before.left[:, None] - dots.left) < _IN_LINE + _STEEPEST * abs(nearer)
+    slack = _RANGE_ERROR * dots.ahead
+    has_moved = (is_in_line & (abs(nearer - travel) < slack + _SPEED_ERROR * travel)).any(axis=0)
+    has_stayed = (is_in_line & (abs(nearer) < slack)).any(axis=0)
+    clarity = np.where(has_moved, dots.clarity, _UNPROVEN * dots.clarity)
+    return dots._replace(clarity=clarity).only(has_moved | ~has_stayed)

@@ -1,5 +1,6 @@
 """What is known of each painted line, and which two of them bound the vehicle's lane."""
 
+import math
 from dataclasses import dataclass, field
 from itertools import combinations, product
 from typing import NamedTuple
@@ -19,8 +20,12 @@ _RIVAL_WITHIN, _RIVAL_SHARE, _VOTES_OF_A_RIVAL = 2.0, 0.6, 12.0  # m; of its qua
 _LIKELIER_THAN_NOT = 0.5
 _BOLD_VOTES, _BOLD_CONTRAST = 12.0, 0.3
 _AS_NEAT_AS_EVER = 0.75
-# The share of a line's looks that is kept from frame to frame, and the stripes in its width.
-_MEMORY, _SHORT_MEMORY = (0.95, 80.0), (0.85, 4.0)
+# The seconds for which a line's looks are remembered, and the stripes in its width.
+_MEMORY, _SHORT_MEMORY = (1.0, 80.0), (0.25, 4.0)
+_FULL_LOOK = 0.04  # s; a frame that comes sooner after another shows that much less that is new
+_ESTABLISHED = 30.0  # m
+_DOTS_SPREAD = 1.0  # m
+_BETTER_PAINT = 2.0
 
 
 class Proof(NamedTuple):
@@ -76,7 +81,7 @@ class Line:
     clear_at: float = field(init=False)  # when it was last seen clearly
     chosen_time: float = 0.0  # since when it, or its twin, has bounded the lane
     slot: int = -1
-    proof: Proof = _AT_FIRST_SIGHT
+    identity: object = field(default_factory=object)  # shared with its copy in a rival road
     confirmed: bool = False
     side: Side = Side.NONE
     votes: float = 0.0
@@ -89,6 +94,8 @@ class Line:
     rivals: float = 0.0  # the most of late
     sigma: float = 0.0  # m; this and the confidence are kept only while it bounds the lane
     confidence: float = 0.0
+    is_being_crossed: bool = False  # believed, and the tyre is soon to reach it
+    _learnt_time: float = -math.inf
     _looks: Evidence = _NO_EVIDENCE
     _width_weight: float = 0.0
 
@@ -109,6 +116,10 @@ class Line:
         return self.confidence >= _LIKELIER_THAN_NOT
 
     @property
+    def is_established(self) -> bool:
+        return self.is_believed and self.length >= _ESTABLISHED
+
+    @property
     def length(self) -> float:
         return self.paint_to - self.paint_from
 
@@ -116,12 +127,15 @@ class Line:
     def credit(self) -> float:
         return self.quality * min(self.length, _FULL_LENGTH)
 
-    def learn(self, seen: Evidence) -> None:
+    def learn(self, seen: Evidence, time: float) -> None:
         """Take in one frame's stripes."""
-        self.votes, self.last_votes = self.votes + seen.votes, seen.votes
+        interval, self._learnt_time = time - self._learnt_time, time
+        self.votes += seen.votes * min(interval / _FULL_LOOK, 1.0)
+        self.last_votes = seen.votes
         # Where a line is expected, a bad first impression must not be held against it for long.
-        is_newcomer = not (self.confirmed or self.proof.length > 1)
-        memory, width_memory = _SHORT_MEMORY if is_newcomer else _MEMORY
+        is_newcomer = not self.confirmed and self.length < _ESTABLISHED
+        memory_time, width_memory = _SHORT_MEMORY if is_newcomer else _MEMORY
+        memory = math.exp(-min(interval, 0.15) / memory_time)
         sums = zip(self._looks, seen, strict=True)
         self._looks = looks = Evidence(*[memory * old + new for old, new in sums])
         self.contrast = min(looks.contrast / looks.weight, 1.0)
@@ -129,7 +143,13 @@ class Line:
         self.ledge, self.is_dotted = looks.ledge / looks.contrast, 2 * looks.dots > looks.weight
         self._width_weight = min(self._width_weight, width_memory) + seen.sharpness
         self.width += (seen.sharp_width - seen.sharpness * self.width) / self._width_weight
-        self.confirmed = self.confirmed or self.shows(self.proof)
+
+    def take_over(self, before: "Line | None", time: float) -> None:
+        """It has become the lane's. From its twin, or from one beyond it, it takes the departure."""
+        is_twin = before is not None and self.is_twin_of(before)
+        self.chosen_time = before.chosen_time if before and is_twin else time
+        takes_departure = before and before.is_being_crossed and (is_twin or self.reach < before.reach)
+        self.confidence = before.confidence if before and takes_departure else 0.0
 
     def is_clear_in(self, seen: Evidence) -> bool:
         """Whether these stripes are as neat as its paint, and so no clutter that lies on it."""
@@ -143,6 +163,7 @@ class Line:
     def unlearn(self) -> None:
         """The same frame is to be looked at again."""
         self.votes, self._looks, self.confirmed = 0.0, _NO_EVIDENCE, False
+        self._learnt_time = -math.inf
 
     def shows(self, proof: Proof) -> bool:
         looks = self._looks
@@ -150,6 +171,8 @@ class Line:
             return False
         depth = abs(looks.ahead_squared / looks.weight - (looks.ahead / looks.weight) ** 2) ** 0.5
         shown = (self.votes - self.luck, self._neatness, self.quality, self.length, depth)
+        if self.is_dotted and depth < _DOTS_SPREAD:
+            return False
         return all(has >= needs for has, needs in zip(shown, proof, strict=True))
 
     @property
@@ -208,13 +231,16 @@ def _is_bold(line: Line, half_width: float) -> bool:
     return is_long and line.contrast >= _BOLD_CONTRAST and abs(line.offset) > half_width
 
 
-def proof_needed(line: Line, lane: dict[Side, Line], half_width: float) -> Proof:
+def proof_needed(line: Line, lane: dict[Side, Line], half_width: float, is_first: bool) -> Proof:
     """The likelier a false warning from it, the more is asked of a new line."""
+    if is_first:
+        is_under = abs(line.offset) < half_width
+        return _UNDER_THE_VEHICLE if is_under else _AT_FIRST_SIGHT
     bound = lane.get(Side.LEFT if line.offset > 0 else Side.RIGHT)
     if bound and line.is_twin_of(bound):
         return _BESIDE_THE_VEHICLE
     left, right = lane.get(Side.LEFT), lane.get(Side.RIGHT)
-    if bound and abs(line.offset) < abs(bound.offset):
+    if bound and abs(line.offset) < abs(bound.offset) and not _outranks(line, bound):
         width = left.offset - right.offset if left and right else 2 * bound.reach
         if width < _WIDEST_LANE:
             return _INSIDE_A_LANE
@@ -222,6 +248,11 @@ def proof_needed(line: Line, lane: dict[Side, Line], half_width: float) -> Proof
     leaves_no_lane = other is not None and abs(other.offset - line.offset) < _NARROWEST_LANE
     is_under = abs(line.offset) - line.width / 2 < half_width
     return _UNDER_THE_VEHICLE if is_under or leaves_no_lane else _BESIDE_THE_VEHICLE
+
+
+def _outranks(line: Line, bound: Line) -> bool:
+    """Paint comes before what only looks like it: gravel, a kerb, a rut."""
+    return not line.is_dotted and line.quality > _BETTER_PAINT * bound.quality
 
 
 def choose_lane(lines: list[Line]) -> dict[Side, Line]:
@@ -251,12 +282,12 @@ def _assign_sides(lines: list[Line]) -> None:
 def _doubtful(lane: dict[Side, Line], lines: list[Line]) -> Line | None:
     left, right = lane.get(Side.LEFT), lane.get(Side.RIGHT)
     if left and right and left.offset - right.offset < _NARROWEST_LANE:
-        return min(left, right, key=lambda line: line.credit)
+        return min(left, right, key=lambda line: (line.is_being_crossed, line.credit))
     for line, opposite in ((left, right), (right, left)):
         other_reach = opposite.reach if opposite else 0.0
         if line and line.reach > max(_NEXT_LANE - other_reach, other_reach):
             return line  # it bounds the next lane, and ours has no line on this side
-        if line and (line.quality < _SURE_QUALITY or line.is_dotted):
+        if line and not line.is_being_crossed and (line.quality < _SURE_QUALITY or line.is_dotted):
             room = _WIDEST_LANE - (opposite.reach if opposite else _WIDEST_LANE / 2)
             if any(_outshines(other, line) for other in lines if other.reach < room):
                 return line

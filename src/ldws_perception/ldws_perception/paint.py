@@ -10,14 +10,16 @@ from ldws_common.camera import Pixels
 from ldws_perception.road_view import COLUMNS, IN_LANE, MIDDLE, ROWS, RoadView
 
 _WIDER_THAN_PAINT = np.ones((1, 33), np.uint8)
-_ACROSS_AN_EDGE = _WIDER_THAN_A_SEAM = np.ones((1, 7), np.uint8)
+_ACROSS_AN_EDGE, _WIDER_THAN_A_SEAM = np.ones((1, 7), np.uint8), np.ones((1, 5), np.uint8)
 _NARROWEST, _WIDEST = 0.05, 0.62  # m
 _NOISE_MULTIPLE, _LEAST_STEP = 3.0, 3.0  # of the road's own grain; grey levels
 _ROUGHEST = 10  # grey levels; a deeper dip is a seam, not grain
 _EDGE_COLUMNS, _FLANK_COLUMNS = 2, 12
 # From the end of a run to the bounds of a near flank, and of a far one beyond it.
 _FLANKS = _EDGE_COLUMNS + _FLANK_COLUMNS * np.arange(3)[:, None]
-_EVEN = 1.05
+_GAP = np.arange(2, 9, 2)[:, None]  # columns from a run in which bare road is looked for
+_MARGIN = _EDGE_COLUMNS + 1.0  # from the picture's edge
+_GRID_BLUR, _LENS_BLUR = 3.6, 2.4  # columns and pixels over which a sharp edge rises
 BLACK_LEVEL = 8.0  # grey levels: keeps a ratio in deep shade from being all noise
 _CONTRAST_IN_SHADE = 0.7
 _FULL_VOTE_CONTRAST = 0.25
@@ -62,51 +64,44 @@ class Runs(NamedTuple):
     """The narrow ridges in a grid's rows. `start` and `end` are flat indices, to a fraction."""
 
     smooth: Pixels
+    road: Pixels  # the same without its ridges
     mask: Pixels  # 1 inside a run
     start: Floats
     end: Floats
     row: np.ndarray
     middle: np.ndarray  # column
+    steepness: Floats  # grey levels in a column, at its steeper edge
 
 
 def find_stripes(
     view: RoadView, runs: Runs, least_contrast: float, barred: np.ndarray | None
 ) -> Stripes:
     """Those of the runs that look like paint, and are not `barred`."""
-    smooth, _, start, end, row, _ = runs
-    row_start = row * float(COLUMNS)
-    first, last, step = start - row_start, end - row_start, view.step[row]
-    width = (last - first) * step
-    could_be_paint = (width > _NARROWEST) & (width < _WIDEST)
+    row, start, end = runs.row, runs.start, runs.end
+    row_start, step = row * float(COLUMNS), view.step[row]
+    first, last = start - row_start, end - row_start
+    width, left = (last - first) * step, (MIDDLE - (first + last) / 2) * step
+    is_paint = (width > _NARROWEST) & (width < _WIDEST)
+    is_paint &= (first > view.first_column[row] + _MARGIN) & (last < view.last_column[row] - _MARGIN)
     if barred is not None:
-        could_be_paint &= ~barred
-    could_be_paint &= first > (view.first_column + (_EDGE_COLUMNS + 1.0))[row]
-    could_be_paint &= last < (view.last_column - (_EDGE_COLUMNS + 1.0))[row]
+        is_paint &= ~barred
 
-    level, beside, ledge, is_alone = _levels(smooth, start, end)
+    level, beside, beyond, ledge = _levels(runs, left > 0)
     scale = 1 / (beside + BLACK_LEVEL)
     contrast = (level - beside) * scale
     # Bare road between two tyre tracks or seams is brighter than they are, but not than the lane.
-    outshines_lane = level > (_row_medians(smooth) * (1 + least_contrast))[row]
-    is_paint = contrast > np.where(outshines_lane | is_alone, least_contrast, _CONTRAST_IN_SHADE)
-    chosen = (could_be_paint & is_paint).nonzero()[0][:_STRIPE_LIMIT]
-    row = row[chosen]
-    left = (MIDDLE - (first + last)[chosen] / 2) * step[chosen]
+    outshines_lane = level > beyond * (1 + least_contrast)
+    is_paint &= contrast > np.where(outshines_lane, least_contrast, _CONTRAST_IN_SHADE)
     # Off to the side, a line crosses the picture's rows at a slant, which smears it further.
     pixel_size = view.pixel_size[row] * np.hypot(1.0, left / view.height)
-    contrast = contrast[chosen]
-    return Stripes(
-        view,
-        view.ahead[row],
-        left,
-        width[chosen],
-        contrast,
-        pixel_size,
-        np.minimum(contrast / _FULL_VOTE_CONTRAST, 1.0),
-        np.full(len(row), ROWS / len(smooth)),
-        (ledge * scale)[chosen],
-        np.zeros(len(row)),
-    )
+    # Paint has edges as sharp as the camera allows. Glare, sheen and ruts have not.
+    blur = np.hypot(_GRID_BLUR, _LENS_BLUR * pixel_size / step)
+    contrast = np.minimum(contrast, runs.steepness * blur * scale)
+    clarity = np.minimum(contrast / _FULL_VOTE_CONTRAST, 1.0)
+    worth = np.full(len(row), ROWS / len(runs.smooth))
+    values = (view.ahead[row], left, width, contrast, pixel_size, clarity, worth, ledge * scale)
+    chosen = np.array(values).take(is_paint.nonzero()[0][:_STRIPE_LIMIT], axis=1)
+    return Stripes(view, *chosen, np.zeros(chosen.shape[1]))
 
 
 def find_runs(grid: Pixels, least_contrast: float) -> Runs:
@@ -123,32 +118,35 @@ def find_runs(grid: Pixels, least_contrast: float) -> Runs:
     least = cv2.convertScaleAbs(road, alpha=least_contrast / 2, beta=floor)
     cut = cv2.max(cv2.convertScaleAbs(cv2.dilate(ridge, _ACROSS_AN_EDGE), alpha=0.5), least)
     ridge[:, 0] = ridge[:, -1] = 0  # so that every run ends in its own row
-    ridge, cut = ridge.ravel(), cut.ravel()
-    above = ridge > cut
+    excess = cv2.subtract(ridge, cut, dtype=cv2.CV_16S).ravel()
+    above = excess > 0
     (before,) = (above[1:] != above[:-1]).nonzero()
-    excess_before = ridge[before].astype(float) - cut[before]
-    excess_after = ridge[1:][before].astype(float) - cut[1:][before]
-    crossing = before + excess_before / (excess_before - excess_after)
+    outside, inside = excess[before], excess[1:][before]
+    crossing = before + outside / (outside - inside)
     row, middle = np.divmod((before[0::2] + before[1::2] + 1) >> 1, COLUMNS)
+    levels = smooth.ravel()
+    rise = levels[1:][before].astype(float) - levels[before]
+    steepness = np.maximum(rise[0::2], -rise[1::2])
     mask = above.view(np.uint8).reshape(grid.shape)
-    return Runs(smooth, mask, crossing[0::2], crossing[1::2], row, middle)
+    return Runs(smooth, road, mask, crossing[0::2], crossing[1::2], row, middle, steepness)
 
 
-def _levels(smooth: Pixels, first: Floats, last: Floats) -> tuple[Floats, ...]:
-    """The mean level of each run and of its brighter flank, the left flank's less the right's, and
-    whether the road is even there. `first` and `last` are flat indices.
+def _levels(runs: Runs, is_left: np.ndarray) -> tuple[Floats, ...]:
+    """The mean level of each run, of the ground beside it and of the lane beyond that, and how much
+    brighter the ground is on its left than on its right.
+
+    It is measured against its lane's side: beyond an edge line there may be anything.
     """
-    sums = cv2.integral(smooth.reshape(1, -1))[1]
-    start = first.astype(np.intp) + 1
-    stop = np.maximum(last.astype(np.intp), start) + 1
+    sums = cv2.integral(runs.smooth.reshape(1, -1))[1]
+    start = runs.start.astype(np.intp) + 1
+    stop = np.maximum(runs.end.astype(np.intp), start) + 1
     before, after = sums.take(start - _FLANKS, mode="clip"), sums.take(stop + _FLANKS, mode="clip")
-    left, right = before[:-1] - before[1:], after[1:] - after[:-1]
-    near, far = np.maximum(left, right) / _FLANK_COLUMNS
-    ledge = (np.minimum(*left) - np.minimum(*right)) / _FLANK_COLUMNS
-    return (sums[stop] - sums[start]) / (stop - start), near, ledge, far < near * _EVEN
-
-
-def _row_medians(grid: Pixels) -> np.ndarray:
-    in_lane = grid[:, IN_LANE].astype(np.int32)
-    in_lane.sort(axis=1)
-    return in_lane[:, in_lane.shape[1] // 2]
+    left, right = (before[:-1] - before[1:]) / _FLANK_COLUMNS, (after[1:] - after[:-1]) / _FLANK_COLUMNS
+    near, far = np.where(is_left, right, left)
+    levels = runs.smooth.ravel()
+    left_gap = levels.take(start - _GAP, mode="clip").min(axis=0).astype(float)
+    right_gap = levels.take(stop - 1 + _GAP, mode="clip").min(axis=0)
+    wide, close = np.minimum(*left) - np.minimum(*right), left_gap - right_gap
+    ledge = np.clip(wide, np.minimum(close, 0), np.maximum(close, 0))
+    beside = np.maximum(near, runs.road.ravel()[start])
+    return (sums[stop] - sums[start]) / (stop - start), beside, far, ledge

@@ -4,7 +4,7 @@ from functools import cached_property
 
 from ldws_common.arrays import Floats
 from ldws_common.camera import Calibration, Frame
-from ldws_perception.dots import DOT_ROWS, find_dots
+from ldws_perception.dots import DOT_ROWS, find_dots, moving_dots
 from ldws_perception.paint import Stripes
 from ldws_perception.road_view import RoadView
 from ldws_perception.stillness import StillnessWatch
@@ -20,9 +20,13 @@ class RoadReader:
         self.whole = RoadView(*self._layout)
         self.glance = self.whole.thinned()
         self.stillness = StillnessWatch(self.glance)
+        self._dots: Stripes | None = None  # of the last look
+        self._dots_at = 0.0
 
-    def dots(self, frame: Frame) -> Stripes:
-        return find_dots(self._fine, self._fine.sample(frame))
+    def dots(self, frame: Frame, odometer: float) -> Stripes:
+        before, travel = self._dots, odometer - self._dots_at
+        self._dots, self._dots_at = find_dots(self._fine, self._fine.sample(frame)), odometer
+        return self._dots if before is None else moving_dots(self._dots, before, travel)
 
     @cached_property
     def _fine(self) -> RoadView:

@@ -35,6 +35,10 @@ _SURVEY_PERIODS = {False: 0.09, True: 0.14}  # s, by whether the lane is settled
 _VOTES_OF_A_GOOD_LINE = 15.0
 _GOOD_QUALITY, _VOTES_OF_A_DASH = 0.25, 6.0  # on both sides, they settle a lane
 _CLEAR_SIGHTING = 2  # votes more than it takes to be seen
+_MOTION_SEEN_AFTER = 0.3  # s
+_SAME_LINE = 0.15  # m
+_CROSSING_WITHIN, _SLOWEST_APPROACH = 2.5, 0.05  # s, m/s
+_CARRIED_SIGMA = 0.3  # m: as much as R130 6.5.2 allows beyond the marking
 _RIVALRY_FADES = 50.0  # m
 _ONLY_AFAR = 1.5  # longest gaps for which a line may be seen with none of its paint coming near
 
@@ -47,9 +51,10 @@ class Road:
         self.odometer = 0.0
         self.height_ratio = 1.0
         self.support = 0.0  # the votes of the stripes that lay on confirmed lines in the last frame
-        self.recent_support = 0.0  # the same, held over the gap between two dashes
+        self.speed = 0.0
         self.age = 0.0  # s since the start
-        self.whole_for = self.broken_for = 0.0  # s for which both sides have been in sight, or not
+        self._motion_age = 0.0  # s for which the motion has been followed, by this road or one before
+        self.whole_for = 0.0  # s for which both sides have been in sight
         self.known_pitch = self._known_yaw = 0.0  # of the mount, when a lane last proved them
         self.is_settled = False  # whether a glance at the next frame will do
         self.is_surveyed = False  # whether the last frame was searched for more lines
@@ -65,6 +70,15 @@ class Road:
         return sum(good) == len(SIDES)
 
     @property
+    def is_proven(self) -> bool:
+        """Whether two lines leave no room for a better view of the road."""
+        return self.is_plain or self.is_settled or (self.whole_for > _PROVES_MOUNT and self.is_usual)
+
+    @property
+    def knows_motion(self) -> bool:
+        return self._motion_age >= _MOTION_SEEN_AFTER
+
+    @property
     def is_painted(self) -> bool:
         """Whether both sides have paint, so that there is no need to look for dots."""
         painted = [line.is_believed and not line.is_dotted for line in self.lane.values()]
@@ -76,7 +90,7 @@ class Road:
 
     @property
     def sides_in_sight(self) -> int:
-        return sum(self._time - line.seen_time < _OUT_OF_SIGHT for line in self.lane.values())
+        return sum(map(self._is_in_sight, self.lane.values()))
 
     @property
     def is_usual(self) -> bool:
@@ -104,20 +118,35 @@ class Road:
 
     def forget(self) -> None:
         self.lines, self.lane, self._last, self._clear_at = [], {}, None, self.odometer
-        self.support = self.recent_support = self.age = self.whole_for = self.broken_for = 0.0
+        self.support = self.age = self._motion_age = self.whole_for = 0.0
         self.is_settled = False
 
-    def restarted(self, guess: Guess, stripes: Stripes, speed: float) -> "Road":
+    def restarted(self, guess: Guess, stripes: Stripes) -> "Road":
         """Another road, begun from a search, with what this one frame shows."""
         road = copy.copy(self)
         road.filter = copy.copy(self.filter)
         road.filter.state = self.filter.state.copy()
-        road._start(guess, stripes, speed)
+        road._start(guess, stripes)
+        road._inherit(self)
         return road
 
-    def _start(self, guess: Guess, stripes: Stripes, speed: float) -> None:
+    def succeeds(self, road: "Road") -> bool:
+        """Whether it has every line that must not be lost: one being crossed, or long in sight."""
+        kept = {line.identity for line in self.lane.values()}
+        return all(
+            line.identity in kept or (self.is_usual and not line.is_being_crossed)
+            for line in road.lane.values()
+            if line.is_being_crossed or (road._is_in_sight(line) and line.is_established)
+        )
+
+    def approach_speed(self, line: Line) -> float:
+        # At first sight, a heading cannot be told from a yaw of the mount.
+        proven = min(self._motion_age / _MOTION_SEEN_AFTER, 1.0)
+        return -line.side.sign * self.filter.drift(line.slot, self.speed) * proven
+
+    def _start(self, guess: Guess, stripes: Stripes) -> None:
         self.forget()
-        self.filter.start(guess, self._known_yaw, speed)
+        self.filter.start(guess, self._known_yaw, self.speed)
         sighting, free = self.filter.sight(stripes, self.height_ratio), stripes.clarity > 0
         for _ in range(2):  # the first fit may bring a short dash into line
             self._add_lines(stripes, sighting, free, SLOTS)
@@ -132,16 +161,29 @@ class Road:
         complete_lane(self.lines, self.lane, self._half_width)
         self._review()
 
-    def advance(self, interval: float, speed: float) -> None:
-        if self.age == 0:  # what was not plain at first sight has to prove itself like any other
-            for line in self.lines:
-                line.proof = proof_needed(line, self.lane, self._half_width)
+    def _inherit(self, road: "Road") -> None:
+        """A line's place beside the vehicle hardly depends on the pitch, and identifies it."""
+        for old in road.lane.values() if road.age else ():
+            new = min(self.lines, key=lambda line: abs(line.offset - old.offset), default=None)
+            if new is None or abs(new.offset - old.offset) > _SAME_LINE or not old.is_believed:
+                continue
+            heir = copy.copy(old)
+            heir.slot, heir.last_votes = new.slot, new.last_votes
+            self.lines[self.lines.index(new)] = heir
+            self.lane[heir.side] = heir
+            if not self._motion_age:
+                self.filter.take_motion(road.filter, old.slot, heir.slot)
+                self._motion_age = road._motion_age
+        self._follow_filter()
+        self._review()
+
+    def advance(self, interval: float, speed: float, yaw_rate: float) -> None:
+        self.speed = speed
         self._time += interval
         self.age += interval
-        self.recent_support *= math.exp(-interval / _OUT_OF_SIGHT)
+        self._motion_age += interval
         is_whole = self.sides_in_sight == len(SIDES)
         self.whole_for = self.whole_for + interval if is_whole else 0.0
-        self.broken_for = 0.0 if is_whole else self.broken_for + interval
         self.is_settled = self.is_painted and all(
             line.quality > _GOOD_QUALITY and line.last_votes >= _VOTES_OF_A_DASH
             for line in self.lane.values()
@@ -150,6 +192,7 @@ class Road:
             self._known_yaw, self.known_pitch = self.filter.state[YAW : PITCH + 1].tolist()
         self.odometer += speed * interval
         self.filter.predict(interval, speed)
+        self.filter.measure_yaw_rate(yaw_rate, interval, speed)
         self._follow_filter()
         for line in self.lines:
             line.rivals *= math.exp(-speed * interval / _RIVALRY_FADES)
@@ -211,9 +254,10 @@ class Road:
             if seen.votes >= needed + _CLEAR_SIGHTING and line.is_clear_in(seen):
                 line.clear_at = self.odometer
                 self._clear_at = self.odometer if line.is_trusted else self._clear_at
-            line.learn(seen)
+            line.learn(seen, self._time)
+            if not line.confirmed:
+                line.confirmed = line.shows(proof_needed(line, self.lane, self._half_width, not self.age))
             self.support += seen.votes * line.confirmed
-        self.recent_support = max(self.recent_support, self.support)
         self._review()
 
     def _forget_last_frame(self) -> None:
@@ -243,8 +287,6 @@ class Road:
             if not spare:
                 return
             self.lines.remove(min(spare, key=lambda other: other.credit))
-        if self.age > 0 or abs(line.offset) < self._half_width:
-            line.proof = proof_needed(line, self.lane, self._half_width)
         line.luck = _LUCK * clutter
         if self.age > 0:
             line.discount_luck(self.lane)
@@ -262,16 +304,18 @@ class Road:
 
     def _review(self) -> None:
         kept: list[Line] = []
-        for line in sorted(self.lines, key=lambda line: -line.votes):
+        for line in sorted(self.lines, key=lambda line: (not line.is_being_crossed, -line.votes)):
             is_copy = any(line.gap_to(other) < -line.width / 4 for other in kept)
             if self._is_current(line) and abs(line.offset) < WIDEST_OFFSET and not is_copy:
                 kept.append(line)
             else:
                 self.filter.drop_line(line.slot)
-        before, self.lines, self.lane = self.lane.values(), kept, choose_lane(kept)
-        for line in self.lane.values():
-            since = (bound.chosen_time for bound in before if bound.is_twin_of(line))
-            line.chosen_time = min(since, default=self._time)
+        before, self.lines, self.lane = self.lane, kept, choose_lane(kept)
+        for side, line in self.lane.items():
+            if line not in before.values():
+                line.take_over(before.get(side), self._time)
+        for line in before.values():
+            line.is_being_crossed &= line in self.lane.values()
         self.filter.bound_lane([self._slots_on(side) for side in SIDES])
         self._weigh_lane()
 
@@ -289,6 +333,7 @@ class Road:
             line.sigma = math.hypot(
                 self.filter.sigma(OFFSET + line.slot), _SCALE_SIGMA * line.offset
             )
+            room = line.reach - line.width / 2 - self._half_width
             circumstances = Circumstances(
                 partner=self.lane.get(Side.RIGHT if side is Side.LEFT else Side.LEFT),
                 unseen=(self.odometer - line.seen_at) / self._settings.longest_gap,
@@ -296,12 +341,25 @@ class Road:
                 unclear=self.odometer - line.clear_at,
                 curvature=curvature,
                 yaw=yaw,
-                room=line.reach - line.width / 2 - self._half_width,
+                room=room,
                 age=self._time - line.chosen_time,
             )
-            line.confidence = confidence_in(line, circumstances)
+            approach = self.approach_speed(line)
+            line.is_being_crossed = (
+                line.is_believed
+                and self.knows_motion
+                and approach > max(_SLOWEST_APPROACH, room / _CROSSING_WITHIN)
+                and line.sigma < _CARRIED_SIGMA
+            )
+            least = line.confidence if line.is_being_crossed else 0.0
+            line.confidence = max(confidence_in(line, circumstances), least)
+
+    def _is_in_sight(self, line: Line) -> bool:
+        return self._time - line.seen_time < _OUT_OF_SIGHT
 
     def _is_current(self, line: Line) -> bool:
+        if line.is_being_crossed:
+            return True
         patience = _LONGEST_WAIT if line.confirmed else _UNCONFIRMED_WAIT
         is_near = self.odometer - line.seen_at <= self._settings.longest_gap
         is_near &= self.odometer - line.near_at <= _ONLY_AFAR * self._settings.longest_gap

@@ -170,6 +170,14 @@ class RoadFilter:
         bends = _GUESS_SIGMAS.curvature**2 + _BEND_STEP**2 * shared_steps / 4
         self.covariance[_CURVATURES, _CURVATURES] = bends
 
+    def take_motion(self, other: "RoadFilter", its_slot: int, slot: int) -> None:
+        """From another view of the same line. What the picture differs by is put down to the yaw."""
+        state = self.state
+        kept = [YAW_RATE, GYRO_BIAS, CRAB]
+        state[kept] = other.state[kept]
+        heading = other.state[HEADING] + other.state[SPLAY + its_slot] - state[SPLAY + slot]
+        self._measure((HEADING,), heading - state[HEADING], other.covariance[HEADING, HEADING])
+
     def add_line(self, slot: int, offset: float, splay: float) -> None:
         self._renew(slice(OFFSET + slot, OFFSET + slot + 1), offset, _NEW_LINE_SIGMA)
         self._renew(slice(SPLAY + slot, SPLAY + slot + 1), splay, _SPLAY_SIGMA + abs(splay) / 4)
@@ -217,11 +225,8 @@ class RoadFilter:
         if math.isnan(yaw_rate):
             return
         surprise = yaw_rate - self.state[YAW_RATE] - self.state[GYRO_BIAS]
-        shared = self.covariance[YAW_RATE] + self.covariance[GYRO_BIAS]
         # A wild reading is trusted the less, the wilder it is.
-        variance = shared[YAW_RATE] + shared[GYRO_BIAS] + _GYRO_SIGMA**2 + surprise**2 / 9
-        self.state += shared * (surprise / variance)
-        self.covariance -= shared[:, None] * (shared / variance)
+        self._measure((YAW_RATE, GYRO_BIAS), surprise, _GYRO_SIGMA**2 + surprise**2 / 9)
 
     def sight(self, stripes: Stripes, height_ratio: float) -> Sighting:
         """`height_ratio` is the camera's true height over the view's."""
@@ -332,6 +337,13 @@ class RoadFilter:
         step[SPLAYS, _FIRST_KINKS] = self.sides.T
         self._apply(step)
         self.covariance += _NEW_CELL_NOISE
+
+    def _measure(self, states: tuple[int, ...], innovation: float, variance: float) -> None:
+        """Take in a measurement of the sum of these states."""
+        shared = self.covariance.take(states, axis=0).sum(axis=0)
+        gain = shared / (sum(shared[state] for state in states) + variance)
+        self.state += gain * innovation
+        self.covariance -= shared[:, None] * gain
 
     def _apply(self, step: Floats) -> None:
         self.state = step @ self.state

@@ -23,6 +23,9 @@ _PIVOT = 10.0  # m ahead: lines are turned about this point, so that a coarse he
 _ON_LINE, _CLEAR_OF_LINE = 0.12, 0.5  # m
 _STIFFNESS = np.diag([1e-6, 1e-6, 2000.0])  # against bending a line that is too short to tell
 _VOTES_FOR_PITCH = 3.5
+_TRIES, _PLAIN_SCORE = 3, 8.0
+# Whatever stands upright, as a post or the sun's streak does, seems to pass under the camera.
+_UPRIGHT, _UPRIGHT_SHARE = 0.4, 0.25  # m; of its votes
 _PITCH_DOUBT = math.radians(5)  # from the expected pitch, at which a vote counts half
 # The votes that an unexpected view has to make up, and the pitch and heading that cost half.
 _SURPRISE, _SURPRISING_TILT, _SURPRISING_HEADING = 6.0, math.radians(1.5), 0.06
@@ -43,9 +46,20 @@ class Guess(NamedTuple):
 def search(stripes: Stripes, expected_pitch: float) -> Guess:
     """The view of the road in which most stripes fall on parallel lines."""
     votes = stripes.votes
-    _, beside = _fit_line(stripes.ahead, stripes.left, votes, _strongest_line(stripes, votes))
-    on_line = abs(beside) < _ON_LINE
-    pitch = _parallel_pitch(stripes, beside, votes, expected_pitch)
+    untried, best = votes.copy(), (-math.inf, expected_pitch, votes > 0)
+    for _ in range(_TRIES):
+        members, strength = _strongest_line(stripes, untried)
+        (offset, _, _), beside = _fit_line(stripes.ahead, stripes.left, votes, members)
+        on_line = abs(beside) < _ON_LINE
+        pitch, partner = _parallel_pitch(stripes, beside, votes, expected_pitch)
+        strength *= _UPRIGHT_SHARE if abs(offset) < _UPRIGHT else 1.0
+        score = math.sqrt(max(strength, 0.0)) + math.sqrt(min(max(partner, 0.0), max(strength, 0.0)))
+        if score > best[0]:
+            best = score, pitch, on_line
+        untried[on_line | members] = 0.0
+        if score > _PLAIN_SCORE or not untried.any():
+            break
+    _, pitch, on_line = best
     ahead, left, _ = stripes.on_road(pitch)
     (_, heading, bend), _ = _fit_line(ahead, left, votes, on_line)
     return Guess(pitch, float(heading), 2 * float(bend))
@@ -71,8 +85,8 @@ def _tally(offsets: Floats, votes: Floats) -> Floats:
     return np.asarray(counts[:, 1:-2] + counts[:, 2:-1], float)
 
 
-def _strongest_line(stripes: Stripes, votes: Floats) -> np.ndarray:
-    """Which stripes are on it."""
+def _strongest_line(stripes: Stripes, votes: Floats) -> tuple[np.ndarray, float]:
+    """Which stripes are on it, and their votes less the cost of its heading."""
     ahead = stripes.ahead - _PIVOT
     best, members = 0.0, votes > 0
     for curvature in _CURVATURES:
@@ -84,7 +98,7 @@ def _strongest_line(stripes: Stripes, votes: Floats) -> np.ndarray:
             best, members = tally[heading, place], abs(offsets[heading] - _MIDDLES[place]) <= _BIN
         if best > _VOTES_OF_A_STRAIGHT + _SURPRISE:
             break
-    return members
+    return members, float(best) - _SURPRISE
 
 
 def _fit_line(
@@ -101,7 +115,7 @@ def _fit_line(
     return coefficients, beside
 
 
-def _parallel_pitch(stripes: Stripes, beside: Floats, votes: Floats, expected: float) -> float:
+def _parallel_pitch(stripes: Stripes, beside: Floats, votes: Floats, expected: float) -> tuple[float, float]:
     others = abs(beside) > _CLEAR_OF_LINE
     pitches = expected + _TILTS
     _, _, scale = stripes.only(others).on_road(pitches[:, None])
@@ -110,5 +124,6 @@ def _parallel_pitch(stripes: Stripes, beside: Floats, votes: Floats, expected: f
     tally *= np.interp(abs(_MIDDLES), _GAPS, _GAP_WEIGHTS)
     middle = len(_MIDDLES) // 2
     score = np.hypot(tally[:, :middle].max(axis=1), tally[:, middle:].max(axis=1))
-    best = (score / (1 + (_TILTS / _PITCH_DOUBT) ** 2) - _TILT_COSTS).argmax()
-    return float(pitches[best]) if score[best] >= _VOTES_FOR_PITCH else expected
+    net = score / (1 + (_TILTS / _PITCH_DOUBT) ** 2) - _TILT_COSTS
+    best = net.argmax()
+    return (float(pitches[best]), float(net[best])) if score[best] >= _VOTES_FOR_PITCH else (expected, 0.0)

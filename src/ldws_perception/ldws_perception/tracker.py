@@ -28,7 +28,6 @@ _SMALLEST_FRAME = 64  # pixels
 _REGRID_AT = math.radians(0.4)
 _STRIPS = np.linspace(0.0, 1.0, 9)  # for the height: shares of the way across the lane
 _CLEAR_ROW = 4  # where they start, clear of the picture's edge
-_MOTION_SEEN_AFTER = 0.3  # s
 _DOT_PERIOD = 0.14  # s between looks for dots, until some are found
 
 
@@ -117,12 +116,13 @@ class LaneTracker:
         if not 0 <= interval <= _LONGEST_INTERVAL:
             self._road.forget()
             self._gauge.forget_road()
+            self._road.speed = self._speed
             self._road.filter.measure_yaw_rate(signals.yaw_rate, math.inf, self._speed)
-            self._contest.hurry()
+            self._contest.forget()
             self._dots_at = -math.inf
             return 0.0
-        self._road.advance(interval, self._speed)
-        self._road.filter.measure_yaw_rate(signals.yaw_rate, interval, self._speed)
+        self._road.advance(interval, self._speed, signals.yaw_rate)
+        self._contest.advance(interval, self._speed, signals.yaw_rate)
         return interval
 
     def _reader_for(self, calibration: Calibration) -> RoadReader:
@@ -152,10 +152,10 @@ class LaneTracker:
         is_fresh = not self._road.lines
         stripes = paint if is_fresh else self._with_dots(frame, paint)
         self._road.observe(stripes)
-        self._road = self._contest.winner(self._road, stripes, self._time, self._speed)
+        self._road = self._contest.winner(self._road, stripes)
         if is_fresh and (stripes := self._with_dots(frame, paint)) is not paint:
-            self._contest.hurry()
-            self._road = self._contest.winner(self._road, stripes, self._time, self._speed)
+            self._contest.forget()
+            self._road = self._contest.winner(self._road, stripes)
 
     def _with_dots(self, frame: Frame, paint: Stripes) -> Stripes:
         road = self._road
@@ -164,7 +164,7 @@ class LaneTracker:
         if road.is_painted or not is_due:
             return paint
         self._dots_at = self._time
-        dots = self._reader.dots(frame)
+        dots = self._reader.dots(frame, road.odometer)
         return paint.joined(dots) if len(dots.ahead) else paint
 
     def _learn_mount(self, frame: Frame, interval: float, speed: float) -> None:
@@ -178,7 +178,7 @@ class LaneTracker:
         state = road.filter.state
         self._mount_watch.weigh(state[states.PITCH], state[states.YAW], interval)
         is_due = self._settings.learn_height and self._gauge.is_due(road.odometer)
-        if is_due and road.age >= _MOTION_SEEN_AFTER and self._is_lens_measured():
+        if is_due and road.knows_motion and self._is_lens_measured():
             offsets = left.offset + (right.offset - left.offset) * _STRIPS
             ahead = (
                 self._reader.whole.ahead[_CLEAR_ROW] + SPACING * np.arange(SAMPLES)
@@ -204,30 +204,30 @@ class LaneTracker:
 
     def _lanes(self, health: CameraHealth) -> Lanes:
         _, pitch, yaw = attitude_of(self._attitude(self._road.filter.state[states.PITCH]))
-        is_usable = health is CameraHealth.OK
         return Lanes(
             self._time,
-            self._marking(Side.LEFT) if is_usable else None,
-            self._marking(Side.RIGHT) if is_usable else None,
+            self._marking(Side.LEFT, health),
+            self._marking(Side.RIGHT, health),
             health,
             camera_pitch=pitch,
             camera_yaw=yaw,
             camera_height=self._position.z * self._road.height_ratio,
         )
 
-    def _marking(self, side: Side) -> Marking | None:
+    def _marking(self, side: Side, health: CameraHealth) -> Marking | None:
         line, road = self._road.lane.get(side), self._road.filter
         if line is None or not line.is_believed:
             return None
+        # Dazzle is no reason to give up a departure that is under way.
+        if health and not (health is CameraHealth.BLINDED and line.is_being_crossed):
+            return None
         splay = road.state[states.SPLAY + line.slot]
-        # At first sight, a heading cannot be told from a yaw of the mount.
-        proven = min(self._road.age / _MOTION_SEEN_AFTER, 1.0)
         return Marking(
             distance=side.sign * line.offset - (line.width + self._vehicle.front_outer_width) / 2,
             width=line.width,
             heading=math.atan(road.state[states.HEADING] + splay),
             curvature=float(road.state[states.CURVATURE]),
-            approach_speed=-side.sign * road.drift(line.slot, self._speed) * proven,
+            approach_speed=self._road.approach_speed(line),
             distance_sigma=line.sigma,
             confidence=line.confidence,
         )
