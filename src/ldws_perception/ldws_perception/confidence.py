@@ -54,9 +54,8 @@ _IS_STILL_THERE = _Curve((0.5, 1.0), (1.0, 0.6))
 # With no clear paint on either side, clutter steers the road, and the filter does not know it.
 # A line that is close to the tyre has to show clear paint of its own.
 _IS_HELD = _Curve((8.0, 16.0), (1.0, 0.5))
-# By the age of a line so close to the tyre that a warning is all but due.
-_HAS_LASTED, _CLOSE = _Curve((0.5, 1.0), (0.65, 1.0)), 0.25  # m
-_PACE_ALONE = 0.5  # at which a lone line ages
+# A new line has to last if it is alone, and again if a warning is all but due.
+_PROBATION, _ON_PROBATION, _CLOSE = 0.45, 0.65, 0.25  # s, the chance, m
 # By the curvature in 1/m: at half of the 250 m of R130 5.2.1, the road's model gives out.
 _IS_IN_SCOPE = _Curve((1 / 160, 1 / 100), (1.0, 0.3))
 # By the yaw in radians: a road that the model cannot follow is put down to the mount.
@@ -66,17 +65,19 @@ _IS_AS_MOUNTED = _Curve((0.11, 0.17), (1.0, 0.5))
 def confidence_in(line: Line, circumstances: Circumstances) -> float:
     partner, unseen, blind, unclear, curvature, yaw, room, age = circumstances
     is_partnered = partner is not None and is_usual_lane(line, partner)
-    ragged_share = _RAGGED_SHARE.at(line.length * is_partnered)
-    doubt = 1 - _IS_PAINT.at(line.quality + ragged_share * line.contrast)
-    return (
-        (1 - doubt * (_PARTNERED_DOUBT if is_partnered else 1.0))
+    vouched = _IS_PAINT.at(partner.merit) if partner and is_partnered else 0.0
+    ragged_share = vouched * _RAGGED_SHARE.at(line.length)
+    doubt = 1 - _IS_PAINT.at(line.merit + ragged_share * line.contrast)
+    probation = _PROBATION * ((room < _CLOSE) + (not is_partnered))
+    chance = (
+        (1 - doubt * (1 - vouched * _PARTNERED_DOUBT))
         * _IS_NO_EDGE.at(line.ledge * line.side.sign)
         * (1.0 if is_partnered else _IS_OURS.at(line.reach))
         * _IS_ALONE.at(line.rivals)
         * _IS_PLACED.at(line.sigma)
         * _IS_STILL_THERE.at(unseen)
         * _IS_HELD.at(unclear if room < _CLOSE else blind)
-        * (_HAS_LASTED.at(age if is_partnered else _PACE_ALONE * age) if room < _CLOSE else 1.0)
         * _IS_IN_SCOPE.at(abs(curvature))
         * _IS_AS_MOUNTED.at(abs(yaw))
     )
+    return chance if age >= probation else min(chance, _ON_PROBATION)

@@ -24,8 +24,9 @@ _AS_NEAT_AS_EVER = 0.75
 _MEMORY, _SHORT_MEMORY = (1.0, 80.0), (0.25, 4.0)
 _FULL_LOOK = 0.04  # s; a frame that comes sooner after another shows that much less that is new
 _ESTABLISHED = 30.0  # m
-_DOTS_SPREAD = 1.0  # m
+_DOTS_SPREAD = 0.6  # m
 _BETTER_PAINT = 2.0
+_MERIT_TIME = 4.0  # s
 
 
 class Proof(NamedTuple):
@@ -88,6 +89,7 @@ class Line:
     last_votes: float = 0.0  # in the last frame
     luck: float = 0.0  # the votes that it may owe to the clutter among which it was found
     quality: float = 0.0  # 0 to 1: paint is bright and has straight edges; dappled light has not
+    merit: float = 0.0
     contrast: float = 0.0
     ledge: float = 0.0  # how much brighter the ground is on its left, over its contrast
     is_dotted: bool = False
@@ -139,7 +141,10 @@ class Line:
         sums = zip(self._looks, seen, strict=True)
         self._looks = looks = Evidence(*[memory * old + new for old, new in sums])
         self.contrast = min(looks.contrast / looks.weight, 1.0)
-        self.quality = self.contrast * self._neatness
+        self.quality = self.contrast * self.neatness
+        # Paint does not turn into something else, so a poor patch counts only if it goes on.
+        kept = math.exp(-interval / _MERIT_TIME) if self.is_established else 0.0
+        self.merit = max(self.quality * self.neatness, kept * self.merit)
         self.ledge, self.is_dotted = looks.ledge / looks.contrast, 2 * looks.dots > looks.weight
         self._width_weight = min(self._width_weight, width_memory) + seen.sharpness
         self.width += (seen.sharp_width - seen.sharpness * self.width) / self._width_weight
@@ -153,7 +158,7 @@ class Line:
 
     def is_clear_in(self, seen: Evidence) -> bool:
         """Whether these stripes are as neat as its paint, and so no clutter that lies on it."""
-        return seen.neat >= _AS_NEAT_AS_EVER * self._neatness * seen.weight
+        return seen.neat >= _AS_NEAT_AS_EVER * self.neatness * seen.weight
 
     def discount_luck(self, lane: dict[Side, "Line"]) -> None:
         """The other half of a double line has one place to be, so clutter has fewer tries at it."""
@@ -170,13 +175,13 @@ class Line:
         if not looks.weight:
             return False
         depth = abs(looks.ahead_squared / looks.weight - (looks.ahead / looks.weight) ** 2) ** 0.5
-        shown = (self.votes - self.luck, self._neatness, self.quality, self.length, depth)
+        shown = (self.votes - self.luck, self.neatness, self.quality, self.length, depth)
         if self.is_dotted and depth < _DOTS_SPREAD:
             return False
         return all(has >= needs for has, needs in zip(shown, proof, strict=True))
 
     @property
-    def _neatness(self) -> float:
+    def neatness(self) -> float:
         return self._looks.neat / (self._looks.weight + 0.5)
 
     def gap_to(self, other: "Line") -> float:
@@ -298,6 +303,5 @@ def _outshines(better: Line, poor: Line) -> bool:
     """A poor streak inside a lane of good paint is a wheel track, sunlight or an erased line."""
     share = _TWIN_SHARE if poor.is_twin_of(better) else _OUTSHONE_SHARE
     is_paint_over_dots = poor.is_dotted and not better.is_dotted and better.quality > _SURE_QUALITY
-    return better.side is poor.side and (
-        is_paint_over_dots or poor.quality < share * better.quality
-    )
+    is_brighter = poor.quality < share * better.quality and poor.contrast < better.contrast
+    return better.side is poor.side and (is_paint_over_dots or is_brighter)

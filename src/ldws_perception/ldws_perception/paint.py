@@ -19,7 +19,7 @@ _EDGE_COLUMNS, _FLANK_COLUMNS = 2, 12
 _FLANKS = _EDGE_COLUMNS + _FLANK_COLUMNS * np.arange(3)[:, None]
 _GAP = np.arange(2, 9, 2)[:, None]  # columns from a run in which bare road is looked for
 _MARGIN = _EDGE_COLUMNS + 1.0  # from the picture's edge
-_GRID_BLUR, _LENS_BLUR = 3.6, 2.4  # columns and pixels over which a sharp edge rises
+_GRID_BLUR, _LENS_BLUR = 3.3, 2.2  # columns and pixels over which a sharp edge rises
 BLACK_LEVEL = 8.0  # grey levels: keeps a ratio in deep shade from being all noise
 _CONTRAST_IN_SHADE = 0.7
 _FULL_VOTE_CONTRAST = 0.25
@@ -70,7 +70,7 @@ class Runs(NamedTuple):
     end: Floats
     row: np.ndarray
     middle: np.ndarray  # column
-    steepness: Floats  # grey levels in a column, at its steeper edge
+    steepness: Floats  # grey levels in a column, at its edges
 
 
 def find_stripes(
@@ -96,10 +96,11 @@ def find_stripes(
     pixel_size = view.pixel_size[row] * np.hypot(1.0, left / view.height)
     # Paint has edges as sharp as the camera allows. Glare, sheen and ruts have not.
     blur = np.hypot(_GRID_BLUR, _LENS_BLUR * pixel_size / step)
-    contrast = np.minimum(contrast, runs.steepness * blur * scale)
-    clarity = np.minimum(contrast / _FULL_VOTE_CONTRAST, 1.0)
+    sharpness = np.clip(runs.steepness * blur / np.maximum(level - beside, 1.0), 0.01, 1.0)
+    contrast *= sharpness
+    clarity = np.minimum(contrast / _FULL_VOTE_CONTRAST, 1.0) * sharpness * sharpness
     worth = np.full(len(row), ROWS / len(runs.smooth))
-    values = (view.ahead[row], left, width, contrast, pixel_size, clarity, worth, ledge * scale)
+    values = (view.ahead[row], left, width, contrast, pixel_size, clarity, worth, ledge * scale * sharpness)
     chosen = np.array(values).take(is_paint.nonzero()[0][:_STRIPE_LIMIT], axis=1)
     return Stripes(view, *chosen, np.zeros(chosen.shape[1]))
 
@@ -125,8 +126,8 @@ def find_runs(grid: Pixels, least_contrast: float) -> Runs:
     crossing = before + outside / (outside - inside)
     row, middle = np.divmod((before[0::2] + before[1::2] + 1) >> 1, COLUMNS)
     levels = smooth.ravel()
-    rise = levels[1:][before].astype(float) - levels[before]
-    steepness = np.maximum(rise[0::2], -rise[1::2])
+    rise = levels[2:].take(before, mode="clip").astype(float) - levels[before - 1]
+    steepness = (rise[0::2] - rise[1::2]) / 6
     mask = above.view(np.uint8).reshape(grid.shape)
     return Runs(smooth, road, mask, crossing[0::2], crossing[1::2], row, middle, steepness)
 

@@ -36,6 +36,7 @@ _VOTES_OF_A_GOOD_LINE = 15.0
 _GOOD_QUALITY, _VOTES_OF_A_DASH = 0.25, 6.0  # on both sides, they settle a lane
 _CLEAR_SIGHTING = 2  # votes more than it takes to be seen
 _MOTION_SEEN_AFTER = 0.3  # s
+_NEAT = 0.7
 _SAME_LINE = 0.15  # m
 _CROSSING_WITHIN, _SLOWEST_APPROACH = 2.5, 0.05  # s, m/s
 _CARRIED_SIGMA = 0.3  # m: as much as R130 6.5.2 allows beyond the marking
@@ -72,7 +73,8 @@ class Road:
     @property
     def is_proven(self) -> bool:
         """Whether two lines leave no room for a better view of the road."""
-        return self.is_plain or self.is_settled or (self.whole_for > _PROVES_MOUNT and self.is_usual)
+        is_neat = all(line.neatness > _NEAT for line in self.lane.values())
+        return self.is_plain or (self.is_usual and self.sides_in_sight == len(SIDES) and is_neat and self.age > 0)
 
     @property
     def knows_motion(self) -> bool:

@@ -23,6 +23,7 @@ _PIVOT = 10.0  # m ahead: lines are turned about this point, so that a coarse he
 _ON_LINE, _CLEAR_OF_LINE = 0.12, 0.5  # m
 _STIFFNESS = np.diag([1e-6, 1e-6, 2000.0])  # against bending a line that is too short to tell
 _VOTES_FOR_PITCH = 3.5
+_BEYOND_SHARE = 0.3  # of its votes, for what lies outside the lane: it may be a rail above the road
 _TRIES, _PLAIN_SCORE = 3, 8.0
 # Whatever stands upright, as a post or the sun's streak does, seems to pass under the camera.
 _UPRIGHT, _UPRIGHT_SHARE = 0.4, 0.25  # m; of its votes
@@ -51,7 +52,7 @@ def search(stripes: Stripes, expected_pitch: float) -> Guess:
         members, strength = _strongest_line(stripes, untried)
         (offset, _, _), beside = _fit_line(stripes.ahead, stripes.left, votes, members)
         on_line = abs(beside) < _ON_LINE
-        pitch, partner = _parallel_pitch(stripes, beside, votes, expected_pitch)
+        pitch, partner = _parallel_pitch(stripes, beside, votes, expected_pitch, offset > 0)
         strength *= _UPRIGHT_SHARE if abs(offset) < _UPRIGHT else 1.0
         score = math.sqrt(max(strength, 0.0)) + math.sqrt(min(max(partner, 0.0), max(strength, 0.0)))
         if score > best[0]:
@@ -115,7 +116,7 @@ def _fit_line(
     return coefficients, beside
 
 
-def _parallel_pitch(stripes: Stripes, beside: Floats, votes: Floats, expected: float) -> tuple[float, float]:
+def _parallel_pitch(stripes: Stripes, beside: Floats, votes: Floats, expected: float, is_left: bool) -> tuple[float, float]:
     others = abs(beside) > _CLEAR_OF_LINE
     pitches = expected + _TILTS
     _, _, scale = stripes.only(others).on_road(pitches[:, None])
@@ -123,7 +124,9 @@ def _parallel_pitch(stripes: Stripes, beside: Floats, votes: Floats, expected: f
     tally = _tally(beside[others] * scale, votes[others] * np.sqrt(np.minimum(scale, 1)))
     tally *= np.interp(abs(_MIDDLES), _GAPS, _GAP_WEIGHTS)
     middle = len(_MIDDLES) // 2
-    score = np.hypot(tally[:, :middle].max(axis=1), tally[:, middle:].max(axis=1))
+    right, left = tally[:, :middle].max(axis=1), tally[:, middle:].max(axis=1)
+    across, beyond = (right, left) if is_left else (left, right)
+    score = across + _BEYOND_SHARE * np.minimum(beyond, _VOTES_OF_A_STRAIGHT)
     net = score / (1 + (_TILTS / _PITCH_DOUBT) ** 2) - _TILT_COSTS
     best = net.argmax()
     return (float(pitches[best]), float(net[best])) if score[best] >= _VOTES_FOR_PITCH else (expected, 0.0)
