@@ -72,7 +72,7 @@ def confidence_in(line: Line, circumstances: Circumstances) -> float:
     chance = (
         (1 - doubt * (1 - vouched * _PARTNERED_DOUBT))
         * _IS_NO_EDGE.at(line.ledge * line.side.sign)
-        * (1.0 if is_partnered else _IS_OURS.at(line.reach))
+        * (1.0 if is_partnered else _IS_OURS.at(line.least_reach))
         * _IS_ALONE.at(line.rivals)
         * _IS_PLACED.at(line.sigma)
         * _IS_STILL_THERE.at(unseen)

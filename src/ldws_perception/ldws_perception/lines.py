@@ -44,6 +44,7 @@ _AT_FIRST_SIGHT = Proof(votes=7, neatness=0.4, quality=_POOR_QUALITY, length=1, 
 _BESIDE_THE_VEHICLE = Proof(votes=20, neatness=0.55, quality=_POOR_QUALITY, length=1, depth=2)
 _UNDER_THE_VEHICLE = Proof(votes=40, neatness=0.65, quality=0.13, length=14, depth=2)  # no arrow
 _INSIDE_A_LANE = Proof(votes=150, neatness=0.7, quality=0.15, length=60, depth=2)
+_NEVER = Proof(math.inf, 0, 0, 0, 0)
 
 
 class Evidence(NamedTuple):
@@ -89,6 +90,7 @@ class Line:
     last_votes: float = 0.0  # in the last frame
     luck: float = 0.0  # the votes that it may owe to the clutter among which it was found
     quality: float = 0.0  # 0 to 1: paint is bright and has straight edges; dappled light has not
+    least_reach: float = math.inf  # since it has bounded the lane
     merit: float = 0.0
     contrast: float = 0.0
     ledge: float = 0.0  # how much brighter the ground is on its left, over its contrast
@@ -129,10 +131,10 @@ class Line:
     def credit(self) -> float:
         return self.quality * min(self.length, _FULL_LENGTH)
 
-    def learn(self, seen: Evidence, time: float) -> None:
+    def learn(self, seen: Evidence, time: float, luck: float) -> None:
         """Take in one frame's stripes."""
         interval, self._learnt_time = time - self._learnt_time, time
-        self.votes += seen.votes * min(interval / _FULL_LOOK, 1.0)
+        self.votes += max(seen.votes - luck, 0.0) * min(interval / _FULL_LOOK, 1.0)
         self.last_votes = seen.votes
         # Where a line is expected, a bad first impression must not be held against it for long.
         is_newcomer = not self.confirmed and self.length < _ESTABLISHED
@@ -247,6 +249,9 @@ def proof_needed(line: Line, lane: dict[Side, Line], half_width: float, is_first
     left, right = lane.get(Side.LEFT), lane.get(Side.RIGHT)
     if bound and abs(line.offset) < abs(bound.offset) and not _outranks(line, bound):
         width = left.offset - right.offset if left and right else 2 * bound.reach
+        opposite = right if bound is left else left
+        if opposite and bound.is_established and is_usual_lane(bound, opposite) and not is_usual_lane(line, opposite):
+            return _NEVER
         if width < _WIDEST_LANE:
             return _INSIDE_A_LANE
     other = left or right

@@ -29,6 +29,7 @@ _STRIPES_TO_SEE = 3
 _LUCK = 0.15  # of their votes, as many as the luckiest of many tries may gather
 _LONGEST_WAIT, _UNCONFIRMED_WAIT = 1.5, 0.25  # s
 _OUT_OF_SIGHT = 0.35  # s
+_LUCK_IN_A_FRAME = 0.05
 _SCALE_SIGMA = 0.007  # of a line's offset, for what height and roll leave unknown
 _PROVES_MOUNT = 1.0  # s between two lines
 _SURVEY_PERIODS = {False: 0.09, True: 0.14}  # s, by whether the lane is settled
@@ -37,8 +38,9 @@ _GOOD_QUALITY, _VOTES_OF_A_DASH = 0.25, 6.0  # on both sides, they settle a lane
 _CLEAR_SIGHTING = 2  # votes more than it takes to be seen
 _MOTION_SEEN_AFTER = 0.3  # s
 _NEAT = 0.7
-_SAME_LINE = 0.15  # m
+_SAME_LINE, _MISPLACED = 0.15, 0.8  # m
 _CROSSING_WITHIN, _SLOWEST_APPROACH = 2.5, 0.05  # s, m/s
+_DASH_GAP, _CROSSED = 12.0, 0.7  # m
 _CARRIED_SIGMA = 0.3  # m: as much as R130 6.5.2 allows beyond the marking
 _RIVALRY_FADES = 50.0  # m
 _ONLY_AFAR = 1.5  # longest gaps for which a line may be seen with none of its paint coming near
@@ -101,7 +103,7 @@ class Road:
     @property
     def fit(self) -> float:
         """How well the last frame showed a lane: a second line counts more than a longer one."""
-        votes = (line.last_votes * line.is_believed for line in self.lane.values())
+        votes = (line.last_votes * line.neatness * line.is_believed for line in self.lane.values())
         return sum(math.sqrt(_VOTES_OF_A_GOOD_LINE * vote) for vote in votes)
 
     def on_lines(self) -> tuple[Stripes | None, float]:
@@ -136,9 +138,22 @@ class Road:
         """Whether it has every line that must not be lost: one being crossed, or long in sight."""
         kept = {line.identity for line in self.lane.values()}
         return all(
-            line.identity in kept or (self.is_usual and not line.is_being_crossed)
+            line.identity in kept
+            or (self.is_usual and not line.is_being_crossed)
+            or self._corrects(line)
             for line in road.lane.values()
             if line.is_being_crossed or (road._is_in_sight(line) and line.is_established)
+        )
+
+    def _corrects(self, line: Line) -> bool:
+        """Whether it has as good paint a little way from where that line is not to be seen."""
+        found = self.lane.get(line.side)
+        return (
+            found is not None
+            and found.is_believed
+            and found.clear_at > line.clear_at
+            and abs(found.offset - line.offset) < _MISPLACED
+            and 2 * found.merit > line.merit
         )
 
     def approach_speed(self, line: Line) -> float:
@@ -243,10 +258,11 @@ class Road:
         self._forget_last_frame()
         stripes, evidence = match.stripes, match.evidence()
         needed = _STRIPES_TO_SEE + int(CLUTTER_SHARE * (stripes.worth @ ~match.is_on_line))
+        luck = _LUCK_IN_A_FRAME * float((stripes.votes * stripes.clarity) @ ~match.is_on_line) if self.age else 0.0
         near = math.sqrt(stripes.view.ahead[0] * self._settings.reach)
         for line in self.lines:
             seen, nearest, farthest = evidence[line.slot]
-            if seen.stripes < needed:
+            if seen.stripes < needed or (seen.votes < needed and 2 * seen.neat < seen.weight):
                 continue
             line.seen_at, line.seen_time = self.odometer, self._time
             # What keeps its distance, as a vehicle ahead does, gains no length.
@@ -256,7 +272,7 @@ class Road:
             if seen.votes >= needed + _CLEAR_SIGHTING and line.is_clear_in(seen):
                 line.clear_at = self.odometer
                 self._clear_at = self.odometer if line.is_trusted else self._clear_at
-            line.learn(seen, self._time)
+            line.learn(seen, self._time, luck)
             if not line.confirmed:
                 line.confirmed = line.shows(proof_needed(line, self.lane, self._half_width, not self.age))
             self.support += seen.votes * line.confirmed
@@ -335,6 +351,7 @@ class Road:
             line.sigma = math.hypot(
                 self.filter.sigma(OFFSET + line.slot), _SCALE_SIGMA * line.offset
             )
+            line.least_reach = min(line.least_reach, line.reach)
             room = line.reach - line.width / 2 - self._half_width
             circumstances = Circumstances(
                 partner=self.lane.get(Side.RIGHT if side is Side.LEFT else Side.LEFT),
@@ -349,7 +366,9 @@ class Road:
             approach = self.approach_speed(line)
             line.is_being_crossed = (
                 line.is_believed
+                and (line.is_being_crossed or self.odometer - line.clear_at < _DASH_GAP)
                 and self.knows_motion
+                and room > -_CROSSED
                 and approach > max(_SLOWEST_APPROACH, room / _CROSSING_WITHIN)
                 and line.sigma < _CARRIED_SIGMA
             )

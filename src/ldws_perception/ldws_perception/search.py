@@ -93,7 +93,7 @@ def _strongest_line(stripes: Stripes, votes: Floats) -> tuple[np.ndarray, float]
     for curvature in _CURVATURES:
         offsets = stripes.left - curvature / 2 * ahead * ahead - _HEADINGS[:, None] * ahead
         tally = _tally(offsets, votes)
-        tally -= _HEADING_COSTS[:, None] - _SURPRISE + 500 * abs(curvature)
+        tally -= _HEADING_COSTS[:, None] - _SURPRISE + 1200 * abs(curvature)
         heading, place = np.unravel_index(tally.argmax(), tally.shape)
         if tally[heading, place] > best:
             best, members = tally[heading, place], abs(offsets[heading] - _MIDDLES[place]) <= _BIN
