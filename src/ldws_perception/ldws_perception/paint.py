@@ -10,7 +10,7 @@ from ldws_common.camera import Pixels
 from ldws_perception.road_view import COLUMNS, IN_LANE, MIDDLE, ROWS, RoadView
 
 _WIDER_THAN_PAINT = np.ones((1, 33), np.uint8)
-_ACROSS_AN_EDGE, _WIDER_THAN_A_SEAM = np.ones((1, 7), np.uint8), np.ones((1, 5), np.uint8)
+_ACROSS_AN_EDGE = _WIDER_THAN_A_SEAM = np.ones((1, 7), np.uint8)
 _NARROWEST, _WIDEST = 0.05, 0.62  # m
 _NOISE_MULTIPLE, _LEAST_STEP = 3.0, 3.0  # of the road's own grain; grey levels
 _ROUGHEST = 10  # grey levels; a deeper dip is a seam, not grain
@@ -90,6 +90,7 @@ def find_stripes(
     scale = 1 / (beside + BLACK_LEVEL)
     contrast = (level - beside) * scale
     # Bare road between two tyre tracks or seams is brighter than they are, but not than the lane.
+    beyond = np.minimum(beyond, _row_medians(runs.smooth)[row])
     outshines_lane = level > beyond * (1 + least_contrast)
     is_paint &= contrast > np.where(outshines_lane, least_contrast, _CONTRAST_IN_SHADE)
     # Off to the side, a line crosses the picture's rows at a slant, which smears it further.
@@ -143,7 +144,8 @@ def _levels(runs: Runs, is_left: np.ndarray) -> tuple[Floats, ...]:
     stop = np.maximum(runs.end.astype(np.intp), start) + 1
     before, after = sums.take(start - _FLANKS, mode="clip"), sums.take(stop + _FLANKS, mode="clip")
     left, right = (before[:-1] - before[1:]) / _FLANK_COLUMNS, (after[1:] - after[:-1]) / _FLANK_COLUMNS
-    near, far = np.where(is_left, right, left)
+    near = np.maximum(np.where(is_left, right[0], left[0]), (left[0] + right[0]) / 2)
+    far = np.maximum(left[1], right[1])
     levels = runs.smooth.ravel()
     left_gap = levels.take(start - _GAP, mode="clip").min(axis=0).astype(float)
     right_gap = levels.take(stop - 1 + _GAP, mode="clip").min(axis=0)
@@ -151,3 +153,9 @@ def _levels(runs: Runs, is_left: np.ndarray) -> tuple[Floats, ...]:
     ledge = np.clip(wide, np.minimum(close, 0), np.maximum(close, 0))
     beside = np.maximum(near, runs.road.ravel()[start])
     return (sums[stop] - sums[start]) / (stop - start), beside, far, ledge
+
+
+def _row_medians(grid: Pixels) -> np.ndarray:
+    in_lane = grid[:, IN_LANE].astype(np.int32)
+    in_lane.sort(axis=1)
+    return in_lane[:, in_lane.shape[1] // 2]
