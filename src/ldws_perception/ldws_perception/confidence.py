@@ -66,9 +66,13 @@ def confidence_in(line: Line, circumstances: Circumstances) -> float:
     partner, unseen, blind, unclear, curvature, yaw, room, age = circumstances
     is_partnered = partner is not None and is_usual_lane(line, partner)
     vouched = _IS_PAINT.at(partner.merit) if partner and is_partnered else 0.0
+    is_vouched = vouched >= 0.8
+    vouched = max(vouched, min(line.neat_for / 1.5, 1.0))
     ragged_share = vouched * _RAGGED_SHARE.at(line.length)
     doubt = 1 - _IS_PAINT.at(line.merit + ragged_share * line.contrast)
     probation = _PROBATION * ((room < _CLOSE) + (not is_partnered))
+    if not is_vouched and line.neat_for < _PROBATION:
+        age = -1.0
     chance = (
         (1 - doubt * (1 - vouched * _PARTNERED_DOUBT))
         * _IS_NO_EDGE.at(line.ledge * line.side.sign)
@@ -76,7 +80,7 @@ def confidence_in(line: Line, circumstances: Circumstances) -> float:
         * _IS_ALONE.at(line.rivals)
         * _IS_PLACED.at(line.sigma)
         * _IS_STILL_THERE.at(unseen)
-        * _IS_HELD.at(unclear if room < _CLOSE else blind)
+        * _IS_HELD.at(1.5 * unclear if room < _CLOSE else blind)
         * _IS_IN_SCOPE.at(abs(curvature))
         * _IS_AS_MOUNTED.at(abs(yaw))
     )

@@ -23,7 +23,8 @@ _AS_NEAT_AS_EVER = 0.75
 # The seconds for which a line's looks are remembered, and the stripes in its width.
 _MEMORY, _SHORT_MEMORY = (1.0, 80.0), (0.25, 4.0)
 _FULL_LOOK = 0.04  # s; a frame that comes sooner after another shows that much less that is new
-_ESTABLISHED = 30.0  # m
+_ESTABLISHED_AFTER = 1.0  # s
+_NEAT = 0.6
 _DOTS_SPREAD = 0.6  # m
 _BETTER_PAINT = 2.0
 _MERIT_TIME = 4.0  # s
@@ -91,6 +92,7 @@ class Line:
     luck: float = 0.0  # the votes that it may owe to the clutter among which it was found
     quality: float = 0.0  # 0 to 1: paint is bright and has straight edges; dappled light has not
     least_reach: float = math.inf  # since it has bounded the lane
+    neat_for: float = 0.0  # s for which it has been seen with straight edges
     merit: float = 0.0
     contrast: float = 0.0
     ledge: float = 0.0  # how much brighter the ground is on its left, over its contrast
@@ -121,7 +123,7 @@ class Line:
 
     @property
     def is_established(self) -> bool:
-        return self.is_believed and self.length >= _ESTABLISHED
+        return self.is_believed and self.neat_for >= _ESTABLISHED_AFTER
 
     @property
     def length(self) -> float:
@@ -131,13 +133,15 @@ class Line:
     def credit(self) -> float:
         return self.quality * min(self.length, _FULL_LENGTH)
 
-    def learn(self, seen: Evidence, time: float, luck: float) -> None:
+    def learn(self, seen: Evidence, time: float, luck: float, proof: Proof | None) -> None:
         """Take in one frame's stripes."""
         interval, self._learnt_time = time - self._learnt_time, time
         self.votes += max(seen.votes - luck, 0.0) * min(interval / _FULL_LOOK, 1.0)
         self.last_votes = seen.votes
+        if seen.neat > _NEAT * seen.weight and interval < math.inf:
+            self.neat_for += min(interval, 0.15)
         # Where a line is expected, a bad first impression must not be held against it for long.
-        is_newcomer = not self.confirmed and self.length < _ESTABLISHED
+        is_newcomer = proof is not None and proof.length <= 1
         memory_time, width_memory = _SHORT_MEMORY if is_newcomer else _MEMORY
         memory = math.exp(-min(interval, 0.15) / memory_time)
         sums = zip(self._looks, seen, strict=True)
@@ -150,6 +154,7 @@ class Line:
         self.ledge, self.is_dotted = looks.ledge / looks.contrast, 2 * looks.dots > looks.weight
         self._width_weight = min(self._width_weight, width_memory) + seen.sharpness
         self.width += (seen.sharp_width - seen.sharpness * self.width) / self._width_weight
+        self.confirmed = proof is None or self.shows(proof)
 
     def take_over(self, before: "Line | None", time: float) -> None:
         """It has become the lane's. From its twin, or from one beyond it, it takes the departure."""

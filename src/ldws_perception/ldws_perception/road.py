@@ -40,7 +40,8 @@ _MOTION_SEEN_AFTER = 0.3  # s
 _NEAT = 0.7
 _SAME_LINE, _MISPLACED = 0.15, 0.8  # m
 _CROSSING_WITHIN, _SLOWEST_APPROACH = 2.5, 0.05  # s, m/s
-_DASH_GAP, _CROSSED = 12.0, 0.7  # m
+_IN_A_GAP = 4.0
+_CROSSED = 0.7  # m
 _CARRIED_SIGMA = 0.3  # m: as much as R130 6.5.2 allows beyond the marking
 _RIVALRY_FADES = 50.0  # m
 _ONLY_AFAR = 1.5  # longest gaps for which a line may be seen with none of its paint coming near
@@ -211,6 +212,9 @@ class Road:
         self.filter.predict(interval, speed)
         self.filter.measure_yaw_rate(yaw_rate, interval, speed)
         self._follow_filter()
+        for line in self.lane.values():
+            if self.odometer - line.clear_at > _IN_A_GAP:
+                self.filter.doubt_line(line.slot, speed * interval)
         for line in self.lines:
             line.rivals *= math.exp(-speed * interval / _RIVALRY_FADES)
 
@@ -250,7 +254,8 @@ class Road:
         }:
             return False
         for line in in_sight:
-            line.seen_at, line.seen_time = self.odometer, self._time
+            line.seen_at = line.clear_at = self._clear_at = self.odometer
+            line.seen_time = self._time
             line.last_votes = votes[line.slot]
         return True
 
@@ -272,9 +277,8 @@ class Road:
             if seen.votes >= needed + _CLEAR_SIGHTING and line.is_clear_in(seen):
                 line.clear_at = self.odometer
                 self._clear_at = self.odometer if line.is_trusted else self._clear_at
-            line.learn(seen, self._time, luck)
-            if not line.confirmed:
-                line.confirmed = line.shows(proof_needed(line, self.lane, self._half_width, not self.age))
+            proof = None if line.confirmed else proof_needed(line, self.lane, self._half_width, not self.age)
+            line.learn(seen, self._time, luck, proof)
             self.support += seen.votes * line.confirmed
         self._review()
 
@@ -366,7 +370,7 @@ class Road:
             approach = self.approach_speed(line)
             line.is_being_crossed = (
                 line.is_believed
-                and (line.is_being_crossed or self.odometer - line.clear_at < _DASH_GAP)
+                and (line.is_being_crossed or self.odometer - line.clear_at <= _IN_A_GAP)
                 and self.knows_motion
                 and room > -_CROSSED
                 and approach > max(_SLOWEST_APPROACH, room / _CROSSING_WITHIN)

@@ -51,6 +51,7 @@ class _Wander(NamedTuple):
 _SPLAY_SIGMA, _KINK_SIGMA = 0.003, 0.003  # rad
 _PARALLEL, _PARTED = 0.004, 0.024  # rad between the two sides
 _KINK_LOOSENING, _SPLAY_LOOSENING = 2.0, 0.2  # of that angle squared, in a second
+_UNSEEN_SPLAY = float(__import__("os").environ.get("US",0.002))
 _HIDDEN_JOINTS = 2  # too near to be seen well: a kink there could pass for a pitch
 _WANDERS = (
     _Wander(GYRO_BIAS, 0.01, 2000.0),
@@ -181,6 +182,10 @@ class RoadFilter:
     def add_line(self, slot: int, offset: float, splay: float) -> None:
         self._renew(slice(OFFSET + slot, OFFSET + slot + 1), offset, _NEW_LINE_SIGMA)
         self._renew(slice(SPLAY + slot, SPLAY + slot + 1), splay, _SPLAY_SIGMA + abs(splay) / 4)
+
+    def doubt_line(self, slot: int, travel: float) -> None:
+        """It has not been seen over this distance, and may have parted from the others."""
+        self.covariance[SPLAY + slot, SPLAY + slot] += _UNSEEN_SPLAY**2 * travel
 
     def drop_line(self, slot: int) -> None:
         self.state[OFFSET + slot] = self.state[SPLAY + slot] = 0.0
