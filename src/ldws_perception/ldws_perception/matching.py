@@ -35,6 +35,7 @@ _WEIGHTED = slice(Evidence._fields.index("weight"), None)
 _ONE_OF = np.eye(SLOTS)
 _SCALES = slice(HEAVE, LEAN + 1)
 _PITCHES = slice(PITCH, BOUNCE + 1)
+CL=float(__import__("os").environ.get("CL",1))
 _NOWHERE = 1e3  # m: where the line of an empty slot is put
 
 
@@ -99,7 +100,9 @@ def match_stripes(
         shapes = road.shapes(change)
         shapes[0] += absence - change[_SCALES] @ of_scales
         misses = corrected - shapes.T @ levers
-        owners = _ONE_OF.take(abs(misses).argmin(axis=0), axis=1)  # 1 at each line's stripes
+        # A line that has a say has the first claim, or a newcomer could take its paint from it.
+        claims = abs(misses) + (CL * share) * (1 - by_slot[2][:, None])
+        owners = _ONE_OF.take(claims.argmin(axis=0), axis=1)  # 1 at each line's stripes
         widths, trust, has_say = by_slot @ owners
         miss, excess = np.add.reduce(misses * owners), abs(width - widths)
         full = road.gradients(gradient, owners, levers)

@@ -370,7 +370,7 @@ class Road:
             approach = self.approach_speed(line)
             line.is_being_crossed = (
                 line.is_believed
-                and (line.is_being_crossed or self.odometer - line.clear_at <= _IN_A_GAP)
+                and (line.is_being_crossed or line.clear_at == self.odometer)
                 and self.knows_motion
                 and room > -_CROSSED
                 and approach > max(_SLOWEST_APPROACH, room / _CROSSING_WITHIN)

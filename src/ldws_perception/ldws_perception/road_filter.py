@@ -178,6 +178,8 @@ class RoadFilter:
         state[kept] = other.state[kept]
         heading = other.state[HEADING] + other.state[SPLAY + its_slot] - state[SPLAY + slot]
         self._measure((HEADING,), heading - state[HEADING], other.covariance[HEADING, HEADING])
+        for own, its in ((OFFSET + slot, OFFSET + its_slot), (CURVATURE, CURVATURE)):
+            self._measure((own,), other.state[its] - state[own], other.covariance[its, its])
 
     def add_line(self, slot: int, offset: float, splay: float) -> None:
         self._renew(slice(OFFSET + slot, OFFSET + slot + 1), offset, _NEW_LINE_SIGMA)
