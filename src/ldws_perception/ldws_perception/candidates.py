@@ -32,8 +32,8 @@ def find_candidates(
     known: list[Line],
     limit: int,
     may_join: bool,
-) -> tuple[list[Candidate], float]:
-    """The strongest first, and the clutter left over. One that `may_join` need not be parallel."""
+) -> list[Candidate]:
+    """The strongest first. One that `may_join` need not be parallel."""
     (chosen,) = votes.nonzero()
     ahead, offsets, votes = sighting.ahead[chosen], sighting.offset[chosen], votes[chosen]
     widths = (stripes.width * sighting.scale)[chosen]
@@ -56,4 +56,4 @@ def find_candidates(
         found.append(Candidate(place, splay, median(widths[members].tolist()), nearest))
         votes[abs(aside) < 2 * _AGREEING] = 0.0
         total = float(votes.sum())
-    return found, float(votes @ stripes.clarity[chosen])
+    return found

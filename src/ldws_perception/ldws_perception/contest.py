@@ -1,32 +1,34 @@
 """When to doubt the road that is being followed, and whether a fresh search has found a better.
 
 One frame may mislead. So what a search finds is followed beside the road, as its rival, and takes
-over only if it explains the same frames better.
+over only if it explains the same frames better and loses no line that matters.
 """
 
 from statistics import fmean
 
+from ldws_perception.lines import Line
 from ldws_perception.paint import Stripes
 from ldws_perception.road import Road
 from ldws_perception.search import search
 
 _TRIAL = 0.3  # s for which a rival is followed
 _REST = 0.5  # s from then to the next search, while a line is in sight
-_VOTES_TO_SEARCH = 6.0  # that no line of the lane explains
-_BETTER = 3.0  # of fit, in each frame
+_VOTES_TO_SEARCH = 6.0  # that no confirmed line explains
+_CLEAR_LEAD = 3.0  # of fit, in the mean
+_MISPLACED = 0.8  # m by which a line that is out of sight may have strayed
 
 
 class Contest:
     def __init__(self) -> None:
         self._rival: Road | None = None
         self._leads: list[float] = []  # by which it has fitted better, in each frame
-        self._waits_for = 0.0  # s until the next search
+        self._rests_for = 0.0  # s
 
     def forget(self) -> None:
-        self._rival, self._waits_for = None, 0.0
+        self._rival, self._rests_for = None, 0.0
 
     def advance(self, interval: float, speed: float, yaw_rate: float) -> None:
-        self._waits_for -= interval
+        self._rests_for -= interval
         if self._rival:
             self._rival.advance(interval, speed, yaw_rate)
 
@@ -45,16 +47,34 @@ class Contest:
         rival = self._rival
         self._leads.append(rival.fit - road.fit)
         lead = fmean(self._leads)
-        is_better = lead > (_BETTER if road.age else 0.0) and rival.sides_believed > 0
-        # A road with no history has nothing to lose.
-        has_nothing = not (road.age and road.sides_believed)
-        if rival.age < _TRIAL and not (has_nothing and (is_better or not road.lines)):
+        is_better = lead > (_CLEAR_LEAD if road.age else 0.0) and rival.sides_believed > 0
+        has_no_history = not (road.age and road.sides_believed)
+        if rival.age < _TRIAL and not (has_no_history and (is_better or not road.lines)):
             return road
-        self._rival, self._waits_for = None, _REST if rival.age else 0.0
-        if has_nothing:
+        self._rival, self._rests_for = None, _REST if rival.age else 0.0
+        if has_no_history:
             return rival if lead >= 0 else road
-        return rival if is_better and rival.succeeds(road) else road
+        loses_a_line = any(_would_lose(rival, road, line) for line in road.lane.values())
+        return rival if is_better and not loses_a_line else road
 
     def _is_search_due(self, road: Road, stripes: Stripes) -> bool:
-        is_rested = self._waits_for <= 0 or not road.sides_in_sight
-        return is_rested and float(stripes.clarity @ stripes.worth) - road.support >= _VOTES_TO_SEARCH
+        is_rested = self._rests_for <= 0 or not road.sides_in_sight
+        return is_rested and stripes.votes.sum() - road.support >= _VOTES_TO_SEARCH
+
+
+def _would_lose(rival: Road, road: Road, line: Line) -> bool:
+    """A line that has lasted gives way only to a whole lane, and one being crossed not to that."""
+    if any(other.identity is line.identity for other in rival.lane.values()):
+        return False
+    found = rival.lane.get(line.side)
+    if found and _corrects(found, line):
+        return False
+    has_lasted = line.is_established and road.is_in_sight(line)
+    return line.is_being_crossed or (has_lasted and not rival.is_usual)
+
+
+def _corrects(found: Line, line: Line) -> bool:
+    """Whether it is as good paint, seen a little way from where that line is no longer seen."""
+    is_near = abs(found.offset - line.offset) < _MISPLACED
+    is_as_good = found.is_believed and 2 * found.merit > line.merit
+    return is_near and is_as_good and found.clear_at > line.clear_at

@@ -35,7 +35,6 @@ _WEIGHTED = slice(Evidence._fields.index("weight"), None)
 _ONE_OF = np.eye(SLOTS)
 _SCALES = slice(HEAVE, LEAN + 1)
 _PITCHES = slice(PITCH, BOUNCE + 1)
-CL=float(__import__("os").environ.get("CL",1))
 _NOWHERE = 1e3  # m: where the line of an empty slot is put
 
 
@@ -101,7 +100,7 @@ def match_stripes(
         shapes[0] += absence - change[_SCALES] @ of_scales
         misses = corrected - shapes.T @ levers
         # A line that has a say has the first claim, or a newcomer could take its paint from it.
-        claims = abs(misses) + (CL * share) * (1 - by_slot[2][:, None])
+        claims = abs(misses) + share * (1 - by_slot[2][:, None])
         owners = _ONE_OF.take(claims.argmin(axis=0), axis=1)  # 1 at each line's stripes
         widths, trust, has_say = by_slot @ owners
         miss, excess = np.add.reduce(misses * owners), abs(width - widths)

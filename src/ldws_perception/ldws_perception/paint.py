@@ -24,6 +24,7 @@ BLACK_LEVEL = 8.0  # grey levels: keeps a ratio in deep shade from being all noi
 _CONTRAST_IN_SHADE = 0.7
 _FULL_VOTE_CONTRAST = 0.25
 _STRIPE_LIMIT = 500
+CAP=int(__import__("os").environ.get("CAP",1))
 
 
 class Stripes(NamedTuple):
@@ -113,9 +114,11 @@ def find_runs(grid: Pixels, least_contrast: float) -> Runs:
     """
     smooth = cv2.GaussianBlur(grid, (3, 1), 0)
     seamless = cv2.morphologyEx(smooth, cv2.MORPH_CLOSE, _WIDER_THAN_A_SEAM)
+    grain = cv2.mean(np.minimum(seamless[:, IN_LANE] - smooth[:, IN_LANE], _ROUGHEST))[0]
+    lane = _row_medians(smooth)
+    seamless = np.maximum(np.minimum(seamless, lane[:, None].astype(np.uint8)), smooth) if CAP else seamless
     road = cv2.morphologyEx(seamless, cv2.MORPH_OPEN, _WIDER_THAN_PAINT)
     ridge = cv2.subtract(smooth, road)
-    grain = cv2.mean(np.minimum(seamless[:, IN_LANE] - smooth[:, IN_LANE], _ROUGHEST))[0]
     floor = max(_NOISE_MULTIPLE * grain, _LEAST_STEP)
     least = cv2.convertScaleAbs(road, alpha=least_contrast / 2, beta=floor)
     cut = cv2.max(cv2.convertScaleAbs(cv2.dilate(ridge, _ACROSS_AN_EDGE), alpha=0.5), least)

@@ -8,8 +8,9 @@ import numpy as np
 from ldws_common.signals import SIDES, Side
 from ldws_common.vehicle import Position, Vehicle
 from ldws_perception.candidates import CLUTTER_SHARE, VOTES_TO_APPEAR, find_candidates
-from ldws_perception.confidence import Circumstances, confidence_in
-from ldws_perception.lines import Line, choose_lane, complete_lane, is_usual_lane, proof_needed
+from ldws_perception.confidence import Circumstances, judge
+from ldws_perception.lane import Lane, choose_lane, complete_lane, is_usual_lane, proof_needed
+from ldws_perception.lines import Evidence, Line
 from ldws_perception.matching import Match, match_stripes
 from ldws_perception.paint import Stripes
 from ldws_perception.road_filter import (
@@ -26,62 +27,46 @@ from ldws_perception.search import WIDEST_OFFSET, Guess
 from ldws_perception.settings import PerceptionSettings
 
 _STRIPES_TO_SEE = 3
-_LUCK = 0.15  # of their votes, as many as the luckiest of many tries may gather
+_CLEAR_SIGHTING = 2  # votes more than that
+_LUCK = float(__import__("os").environ.get("LUCK",0.06))  # of the clutter's votes, as many as the luckiest of many tries gathers in a frame
 _LONGEST_WAIT, _UNCONFIRMED_WAIT = 1.5, 0.25  # s
 _OUT_OF_SIGHT = 0.35  # s
-_LUCK_IN_A_FRAME = 0.05
+_UNCLEAR_AFTER = 4.0  # m
+_ONLY_AFAR = 1.5  # longest gaps for which a line may be seen with none of its paint coming near
 _SCALE_SIGMA = 0.007  # of a line's offset, for what height and roll leave unknown
 _PROVES_MOUNT = 1.0  # s between two lines
-_SURVEY_PERIODS = {False: 0.09, True: 0.14}  # s, by whether the lane is settled
-_VOTES_OF_A_GOOD_LINE = 15.0
-_GOOD_QUALITY, _VOTES_OF_A_DASH = 0.25, 6.0  # on both sides, they settle a lane
-_CLEAR_SIGHTING = 2  # votes more than it takes to be seen
 _MOTION_SEEN_AFTER = 0.3  # s
-_NEAT = 0.7
-_SAME_LINE, _MISPLACED = 0.15, 0.8  # m
-_CROSSING_WITHIN, _SLOWEST_APPROACH = 2.5, 0.05  # s, m/s
-_IN_A_GAP = 4.0
-_CROSSED = 0.7  # m
-_CARRIED_SIGMA = 0.3  # m: as much as R130 6.5.2 allows beyond the marking
+_SAME_LINE = 0.15  # m
+_SURVEY_PERIODS = {False: 0.09, True: 0.14}  # s, by whether the lane is settled
+_VOTES_OF_A_GOOD_LINE, _GOOD_NEATNESS = 15.0, 0.7
+_GOOD_QUALITY, _VOTES_OF_A_DASH = 0.25, 6.0  # on both sides, they settle a lane
 _RIVALRY_FADES = 50.0  # m
-_ONLY_AFAR = 1.5  # longest gaps for which a line may be seen with none of its paint coming near
 
 
 class Road:
     def __init__(self, vehicle: Vehicle, camera: Position, settings: PerceptionSettings) -> None:
         self.filter = RoadFilter(vehicle.wheelbase, camera.x - vehicle.wheelbase, camera.y)
         self.lines: list[Line] = []
-        self.lane: dict[Side, Line] = {}
-        self.odometer = 0.0
+        self.lane: Lane = {}
+        self.odometer = self.speed = 0.0
         self.height_ratio = 1.0
         self.support = 0.0  # the votes of the stripes that lay on confirmed lines in the last frame
-        self.speed = 0.0
         self.age = 0.0  # s since the start
-        self._motion_age = 0.0  # s for which the motion has been followed, by this road or one before
-        self.whole_for = 0.0  # s for which both sides have been in sight
         self.known_pitch = self._known_yaw = 0.0  # of the mount, when a lane last proved them
         self.is_settled = False  # whether a glance at the next frame will do
         self.is_surveyed = False  # whether the last frame was searched for more lines
+        self._motion_age = 0.0  # s for which the motion has been followed, here or in a road before
+        self._whole_for = 0.0  # s for which both sides have been in sight
         self._last: Match | None = None  # of the last frame
         self._half_width = vehicle.front_outer_width / 2
         self._settings = settings
         self._time = self._survey_due = self._clear_at = 0.0
 
     @property
-    def is_plain(self) -> bool:
-        """Whether the last frame showed so much of both lines that the pitch has to be right."""
-        good = [line.last_votes >= _VOTES_OF_A_GOOD_LINE for line in self.lane.values()]
-        return sum(good) == len(SIDES)
-
-    @property
     def is_proven(self) -> bool:
         """Whether two lines leave no room for a better view of the road."""
-        is_neat = all(line.neatness > _NEAT for line in self.lane.values())
-        return self.is_plain or (self.is_usual and self.sides_in_sight == len(SIDES) and is_neat and self.age > 0)
-
-    @property
-    def knows_motion(self) -> bool:
-        return self._motion_age >= _MOTION_SEEN_AFTER
+        is_neat = all(line.neatness > _GOOD_NEATNESS for line in self.lane.values())
+        return self._is_plain or (is_neat and self._whole_for > 0 and self.is_usual)
 
     @property
     def is_painted(self) -> bool:
@@ -90,22 +75,40 @@ class Road:
         return sum(painted) == len(SIDES)
 
     @property
+    def is_usual(self) -> bool:
+        return self.sides_believed == len(SIDES) and is_usual_lane(*self.lane.values())
+
+    @property
+    def knows_motion(self) -> bool:
+        """At first sight, a heading cannot be told from a yaw of the mount."""
+        return self._motion_age >= _MOTION_SEEN_AFTER
+
+    @property
     def sides_believed(self) -> int:
         return sum(line.is_believed for line in self.lane.values())
 
     @property
     def sides_in_sight(self) -> int:
-        return sum(map(self._is_in_sight, self.lane.values()))
-
-    @property
-    def is_usual(self) -> bool:
-        return self.sides_believed == len(SIDES) and is_usual_lane(*self.lane.values())
+        return sum(map(self.is_in_sight, self.lane.values()))
 
     @property
     def fit(self) -> float:
         """How well the last frame showed a lane: a second line counts more than a longer one."""
         votes = (line.last_votes * line.neatness * line.is_believed for line in self.lane.values())
         return sum(math.sqrt(_VOTES_OF_A_GOOD_LINE * vote) for vote in votes)
+
+    @property
+    def _is_plain(self) -> bool:
+        """Whether the last frame showed so much of both lines that the pitch has to be right."""
+        good = [line.last_votes >= _VOTES_OF_A_GOOD_LINE for line in self.lane.values()]
+        return sum(good) == len(SIDES)
+
+    def is_in_sight(self, line: Line) -> bool:
+        return self._time - line.seen_time < _OUT_OF_SIGHT
+
+    def approach_speed(self, line: Line) -> float:
+        known = min(self._motion_age / _MOTION_SEEN_AFTER, 1.0)
+        return -line.side.sign * self.filter.drift(line.slot, self.speed) * known
 
     def on_lines(self) -> tuple[Stripes | None, float]:
         """The last frame's stripes that lay on trusted lines, and the worth of all the others."""
@@ -123,100 +126,42 @@ class Road:
 
     def forget(self) -> None:
         self.lines, self.lane, self._last, self._clear_at = [], {}, None, self.odometer
-        self.support = self.age = self._motion_age = self.whole_for = 0.0
+        self.support = self.age = self._motion_age = self._whole_for = 0.0
         self.is_settled = False
 
     def restarted(self, guess: Guess, stripes: Stripes) -> "Road":
-        """Another road, begun from a search, with what this one frame shows."""
+        """Another road, begun from a search. Lines that it shares with this keep their history."""
         road = copy.copy(self)
         road.filter = copy.copy(self.filter)
         road.filter.state = self.filter.state.copy()
         road._start(guess, stripes)
-        road._inherit(self)
+        for line in self.lane.values():
+            if self.age and line.is_believed:
+                road._inherit(line, self)
+        road._review()
         return road
 
-    def succeeds(self, road: "Road") -> bool:
-        """Whether it has every line that must not be lost: one being crossed, or long in sight."""
-        kept = {line.identity for line in self.lane.values()}
-        return all(
-            line.identity in kept
-            or (self.is_usual and not line.is_being_crossed)
-            or self._corrects(line)
-            for line in road.lane.values()
-            if line.is_being_crossed or (road._is_in_sight(line) and line.is_established)
-        )
-
-    def _corrects(self, line: Line) -> bool:
-        """Whether it has as good paint a little way from where that line is not to be seen."""
-        found = self.lane.get(line.side)
-        return (
-            found is not None
-            and found.is_believed
-            and found.clear_at > line.clear_at
-            and abs(found.offset - line.offset) < _MISPLACED
-            and 2 * found.merit > line.merit
-        )
-
-    def approach_speed(self, line: Line) -> float:
-        # At first sight, a heading cannot be told from a yaw of the mount.
-        proven = min(self._motion_age / _MOTION_SEEN_AFTER, 1.0)
-        return -line.side.sign * self.filter.drift(line.slot, self.speed) * proven
-
-    def _start(self, guess: Guess, stripes: Stripes) -> None:
-        self.forget()
-        self.filter.start(guess, self._known_yaw, self.speed)
-        sighting, free = self.filter.sight(stripes, self.height_ratio), stripes.clarity > 0
-        for _ in range(2):  # the first fit may bring a short dash into line
-            self._add_lines(stripes, sighting, free, SLOTS)
-            if not self.lines:
-                return
-            for line in self.lines:
-                line.unlearn()
-            self._learn(match := self._match(stripes, sighting))
-            if self.is_plain:
-                break
-            sighting, free = self.filter.sight(stripes, self.height_ratio), ~match.is_on_line
-        complete_lane(self.lines, self.lane, self._half_width)
-        self._review()
-
-    def _inherit(self, road: "Road") -> None:
-        """A line's place beside the vehicle hardly depends on the pitch, and identifies it."""
-        for old in road.lane.values() if road.age else ():
-            new = min(self.lines, key=lambda line: abs(line.offset - old.offset), default=None)
-            if new is None or abs(new.offset - old.offset) > _SAME_LINE or not old.is_believed:
-                continue
-            heir = copy.copy(old)
-            heir.slot, heir.last_votes = new.slot, new.last_votes
-            self.lines[self.lines.index(new)] = heir
-            self.lane[heir.side] = heir
-            if not self._motion_age:
-                self.filter.take_motion(road.filter, old.slot, heir.slot)
-                self._motion_age = road._motion_age
-        self._follow_filter()
-        self._review()
-
     def advance(self, interval: float, speed: float, yaw_rate: float) -> None:
-        self.speed = speed
+        """`yaw_rate` is NaN if there is none."""
+        travel, self.speed = speed * interval, speed
         self._time += interval
         self.age += interval
         self._motion_age += interval
-        is_whole = self.sides_in_sight == len(SIDES)
-        self.whole_for = self.whole_for + interval if is_whole else 0.0
+        self._whole_for = self._whole_for + interval if self.sides_in_sight == len(SIDES) else 0.0
         self.is_settled = self.is_painted and all(
             line.quality > _GOOD_QUALITY and line.last_votes >= _VOTES_OF_A_DASH
             for line in self.lane.values()
         )
-        if self.whole_for > _PROVES_MOUNT:
+        if self._whole_for > _PROVES_MOUNT:
             self._known_yaw, self.known_pitch = self.filter.state[YAW : PITCH + 1].tolist()
-        self.odometer += speed * interval
+        self.odometer += travel
         self.filter.predict(interval, speed)
         self.filter.measure_yaw_rate(yaw_rate, interval, speed)
         self._follow_filter()
         for line in self.lane.values():
-            if self.odometer - line.clear_at > _IN_A_GAP:
-                self.filter.doubt_line(line.slot, speed * interval)
-        for line in self.lines:
-            line.rivals *= math.exp(-speed * interval / _RIVALRY_FADES)
+            line.rivals *= math.exp(-travel / _RIVALRY_FADES)
+            if self.odometer - line.clear_at > _UNCLEAR_AFTER:
+                self.filter.doubt_line(line.slot, travel)
 
     def observe(self, stripes: Stripes | None) -> None:
         """None for a frame that shows nothing new."""
@@ -238,6 +183,35 @@ class Road:
         if self.is_surveyed:
             self._add_lines(stripes, match.sighting, ~match.is_on_line, 1)
 
+    def _start(self, guess: Guess, stripes: Stripes) -> None:
+        self.forget()
+        self.filter.start(guess, self._known_yaw, self.speed)
+        free = stripes.clarity > 0
+        for _ in range(2):  # the first fit may bring a short dash into line
+            sighting = self.filter.sight(stripes, self.height_ratio)
+            self._add_lines(stripes, sighting, free, SLOTS)
+            if not self.lines:
+                return
+            for line in self.lines:
+                line.unlearn()
+            self._learn(match := self._match(stripes, sighting))
+            if self._is_plain:
+                break
+            free = ~match.is_on_line
+        complete_lane(self.lines, self.lane, self._half_width)
+
+    def _inherit(self, line: Line, road: "Road") -> None:
+        """A line's place beside the vehicle hardly depends on the pitch, and so identifies it."""
+        found = min(self.lines, key=lambda other: abs(other.offset - line.offset), default=None)
+        if found is None or abs(found.offset - line.offset) > _SAME_LINE:
+            return
+        heir = self.lines[self.lines.index(found)] = self.lane[line.side] = copy.copy(line)
+        heir.slot, heir.last_votes = found.slot, found.last_votes
+        if not self._motion_age:
+            self.filter.take_motion(road.filter, line.slot, heir.slot)
+            self._motion_age = road._motion_age
+        self._follow_filter()
+
     def _match(self, stripes: Stripes, sighting: Sighting) -> Match:
         is_held = self.age > _OUT_OF_SIGHT and any(line.is_trusted for line in self.lane.values())
         self._last = match_stripes(self.filter, self.lines, stripes, sighting, is_held)
@@ -247,29 +221,26 @@ class Road:
     def _is_as_before(self, match: Match) -> bool:
         """Whether both markings are there and none is new between them: no line need be judged."""
         votes, left, right = match.votes(), self.lane[Side.LEFT], self.lane[Side.RIGHT]
-        in_sight = {line for line in self.lines if votes[line.slot] >= _VOTES_OF_A_DASH}
-        if {line for line in in_sight if right.offset <= line.offset <= left.offset} != {
-            left,
-            right,
-        }:
+        in_sight = [line for line in self.lines if votes[line.slot] >= _VOTES_OF_A_DASH]
+        within = {line for line in in_sight if right.offset <= line.offset <= left.offset}
+        if within != {left, right}:
             return False
         for line in in_sight:
             line.seen_at = line.clear_at = self._clear_at = self.odometer
-            line.seen_time = self._time
-            line.last_votes = votes[line.slot]
+            line.seen_time, line.last_votes = self._time, votes[line.slot]
         return True
 
     def _learn(self, match: Match) -> None:
         self._forget_last_frame()
-        stripes, evidence = match.stripes, match.evidence()
-        needed = _STRIPES_TO_SEE + int(CLUTTER_SHARE * (stripes.worth @ ~match.is_on_line))
-        luck = _LUCK_IN_A_FRAME * float((stripes.votes * stripes.clarity) @ ~match.is_on_line) if self.age else 0.0
+        stripes, evidence, is_clutter = match.stripes, match.evidence(), ~match.is_on_line
+        needed = _STRIPES_TO_SEE + int(CLUTTER_SHARE * (stripes.worth @ is_clutter))
+        luck = _LUCK * float((stripes.votes * stripes.clarity) @ is_clutter)
         near = math.sqrt(stripes.view.ahead[0] * self._settings.reach)
         for line in self.lines:
             seen, nearest, farthest = evidence[line.slot]
-            if seen.stripes < needed or (seen.votes < needed and 2 * seen.neat < seen.weight):
+            is_faint_litter = seen.votes < needed and 2 * seen.neat < seen.weight
+            if seen.stripes < needed or is_faint_litter:
                 continue
-            line.seen_at, line.seen_time = self.odometer, self._time
             # What keeps its distance, as a vehicle ahead does, gains no length.
             if nearest < near:
                 line.near_at = self.odometer
@@ -277,10 +248,15 @@ class Road:
             if seen.votes >= needed + _CLEAR_SIGHTING and line.is_clear_in(seen):
                 line.clear_at = self.odometer
                 self._clear_at = self.odometer if line.is_trusted else self._clear_at
-            proof = None if line.confirmed else proof_needed(line, self.lane, self._half_width, not self.age)
-            line.learn(seen, self._time, luck, proof)
-            self.support += seen.votes * line.confirmed
+            self._see(line, seen, luck)
         self._review()
+
+    def _see(self, line: Line, seen: Evidence, luck: float) -> None:
+        line.seen_at, line.seen_time, proof = self.odometer, self._time, None
+        if not line.confirmed:
+            proof = proof_needed(line, self.lane, self._half_width, at_first_sight=not self.age)
+        line.learn(seen, self._time, luck, proof)
+        self.support += seen.votes * line.confirmed
 
     def _forget_last_frame(self) -> None:
         self.support = 0.0
@@ -294,24 +270,20 @@ class Road:
         if votes.sum() < VOTES_TO_APPEAR:
             return
         may_join = self.age > _OUT_OF_SIGHT and self.sides_believed == 1
-        found, clutter = find_candidates(stripes, sighting, votes, self.lines, limit, may_join)
-        for each in found:
+        for each in find_candidates(stripes, sighting, votes, self.lines, limit, may_join):
             line = Line(
                 each.offset, each.width, self.odometer, self._time, self.odometer + each.nearest
             )
-            self._admit(line, each.splay, clutter)
+            self._admit(line, each.splay)
 
-    def _admit(self, line: Line, splay: float, clutter: float) -> None:
+    def _admit(self, line: Line, splay: float) -> None:
         if any(line.gap_to(other) < 0 for other in self.lines):
             return
         if len(self.lines) == SLOTS:
             spare = [other for other in self.lines if not self._is_needed(other)]
             if not spare:
                 return
-            self.lines.remove(min(spare, key=lambda other: other.credit))
-        line.luck = _LUCK * clutter
-        if self.age > 0:
-            line.discount_luck(self.lane)
+            self.lines.remove(min(spare, key=lambda other: other.quality * other.length))
         line.slot = min(set(range(SLOTS)) - {other.slot for other in self.lines})
         self.filter.add_line(line.slot, line.offset, splay)
         self.lines.append(line)
@@ -339,7 +311,7 @@ class Road:
         for line in before.values():
             line.is_being_crossed &= line in self.lane.values()
         self.filter.bound_lane([self._slots_on(side) for side in SIDES])
-        self._weigh_lane()
+        self._judge_lane()
 
     def _slots_on(self, side: Side) -> list[int]:
         """Of the marking on that side: its nearer half first, if it is double."""
@@ -348,44 +320,27 @@ class Road:
         twins = (line for line in self.lines if line is not bound and line.is_twin_of(bound))
         return [bound.slot, *(twin.slot for twin in twins if twin.confirmed)]
 
-    def _weigh_lane(self) -> None:
-        curvature, yaw = float(self.filter.state[CURVATURE]), float(self.filter.state[YAW])
+    def _judge_lane(self) -> None:
         for side, line in self.lane.items():
             line.rivals = max(line.rivals, sum(other.is_rival_of(line) for other in self.lines))
+            line.least_reach = min(line.least_reach, line.reach)
             line.sigma = math.hypot(
                 self.filter.sigma(OFFSET + line.slot), _SCALE_SIGMA * line.offset
             )
-            line.least_reach = min(line.least_reach, line.reach)
-            room = line.reach - line.width / 2 - self._half_width
             circumstances = Circumstances(
                 partner=self.lane.get(Side.RIGHT if side is Side.LEFT else Side.LEFT),
-                unseen=(self.odometer - line.seen_at) / self._settings.longest_gap,
                 blind=self.odometer - self._clear_at,
                 unclear=self.odometer - line.clear_at,
-                curvature=curvature,
-                yaw=yaw,
-                room=room,
+                curvature=float(self.filter.state[CURVATURE]),
+                yaw=float(self.filter.state[YAW]),
+                room=line.reach - line.width / 2 - self._half_width,
+                approach_speed=self.approach_speed(line) if self.knows_motion else 0.0,
                 age=self._time - line.chosen_time,
             )
-            approach = self.approach_speed(line)
-            line.is_being_crossed = (
-                line.is_believed
-                and (line.is_being_crossed or line.clear_at == self.odometer)
-                and self.knows_motion
-                and room > -_CROSSED
-                and approach > max(_SLOWEST_APPROACH, room / _CROSSING_WITHIN)
-                and line.sigma < _CARRIED_SIGMA
-            )
-            least = line.confidence if line.is_being_crossed else 0.0
-            line.confidence = max(confidence_in(line, circumstances), least)
-
-    def _is_in_sight(self, line: Line) -> bool:
-        return self._time - line.seen_time < _OUT_OF_SIGHT
+            judge(line, circumstances)
 
     def _is_current(self, line: Line) -> bool:
-        if line.is_being_crossed:
-            return True
         patience = _LONGEST_WAIT if line.confirmed else _UNCONFIRMED_WAIT
         is_near = self.odometer - line.seen_at <= self._settings.longest_gap
         is_near &= self.odometer - line.near_at <= _ONLY_AFAR * self._settings.longest_gap
-        return is_near and self._time - line.seen_time <= patience
+        return line.is_being_crossed or (is_near and self._time - line.seen_time <= patience)

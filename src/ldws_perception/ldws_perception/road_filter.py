@@ -51,7 +51,7 @@ class _Wander(NamedTuple):
 _SPLAY_SIGMA, _KINK_SIGMA = 0.003, 0.003  # rad
 _PARALLEL, _PARTED = 0.004, 0.024  # rad between the two sides
 _KINK_LOOSENING, _SPLAY_LOOSENING = 2.0, 0.2  # of that angle squared, in a second
-_UNSEEN_SPLAY = float(__import__("os").environ.get("US",0.002))
+_UNSEEN_SPLAY = 0.002  # rad in a metre's square root
 _HIDDEN_JOINTS = 2  # too near to be seen well: a kink there could pass for a pitch
 _WANDERS = (
     _Wander(GYRO_BIAS, 0.01, 2000.0),
@@ -172,14 +172,15 @@ class RoadFilter:
         self.covariance[_CURVATURES, _CURVATURES] = bends
 
     def take_motion(self, other: "RoadFilter", its_slot: int, slot: int) -> None:
-        """From another view of the same line. What the picture differs by is put down to the yaw."""
+        """From another view of the same line: its place, and how that is changing."""
         state = self.state
-        kept = [YAW_RATE, GYRO_BIAS, CRAB]
-        state[kept] = other.state[kept]
-        heading = other.state[HEADING] + other.state[SPLAY + its_slot] - state[SPLAY + slot]
-        self._measure((HEADING,), heading - state[HEADING], other.covariance[HEADING, HEADING])
         for own, its in ((OFFSET + slot, OFFSET + its_slot), (CURVATURE, CURVATURE)):
             self._measure((own,), other.state[its] - state[own], other.covariance[its, its])
+        kept = [YAW_RATE, GYRO_BIAS, CRAB]
+        state[kept] = other.state[kept]
+        # What the two views differ by is put down to the mount's yaw, which stays in doubt.
+        course = other.state[HEADING] + other.state[SPLAY + its_slot]
+        state[[HEADING, YAW]] += course - state[HEADING] - state[SPLAY + slot]
 
     def add_line(self, slot: int, offset: float, splay: float) -> None:
         self._renew(slice(OFFSET + slot, OFFSET + slot + 1), offset, _NEW_LINE_SIGMA)
