@@ -53,7 +53,7 @@ class Contest:
             return road
         self._rival, self._rests_for = None, _REST if rival.age else 0.0
         if has_no_history:
-            return rival if lead >= 0 else road
+            return rival if lead >= 0 or not road.lines else road
         loses_a_line = any(_would_lose(rival, road, line) for line in road.lane.values())
         return rival if is_better and not loses_a_line else road
 

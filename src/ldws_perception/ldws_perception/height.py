@@ -47,6 +47,10 @@ class HeightGauge:
     def is_due(self, odometer: float) -> bool:
         return odometer >= self._due_at
 
+    def is_overdue(self, odometer: float) -> bool:
+        """Whether a look would by then be too far from the last to be compared with it."""
+        return self._last is not None and odometer - self._last_at > _LONGEST_BASELINE
+
     def look(self, strips: Pixels, odometer: float) -> None:
         """`strips` run along the lane, sampled every SPACING as the stated height has it."""
         edges = cv2.Sobel(cv2.blur(strips, (3, 1)), cv2.CV_32F, 1, 0, ksize=1)

@@ -35,6 +35,7 @@ _WEIGHTED = slice(Evidence._fields.index("weight"), None)
 _ONE_OF = np.eye(SLOTS)
 _SCALES = slice(HEAVE, LEAN + 1)
 _PITCHES = slice(PITCH, BOUNCE + 1)
+_CLAIM = 1.0  # m
 _NOWHERE = 1e3  # m: where the line of an empty slot is put
 
 
@@ -79,12 +80,12 @@ class Match(NamedTuple):
 
 
 def match_stripes(
-    road: RoadFilter, lines: list[Line], stripes: Stripes, sighting: Sighting, is_held: bool
+    road: RoadFilter, lines: list[Line], stripes: Stripes, sighting: Sighting, is_held: bool, is_brief: bool = False
 ) -> Match:
     """Reweighted least squares, matching again in each pass as the gate closes.
 
     Once the lane `is_held` by a trusted line, lines outside it have little say in the road's shape,
-    and untrusted ones have none.
+    and untrusted ones have none. A match that `is_brief` trusts the prediction, and takes one pass.
     """
     ahead, offset, scale, gradient = sighting
     absence, by_slot = _standings(road, lines, is_held)
@@ -94,13 +95,14 @@ def match_stripes(
     votes = stripes.votes * (ahead < _FARTHEST * stripes.view.ahead[-1])
     levers, of_scales = road.levers(ahead), road.scale_gradients(stripes.view.height)
     leverage = stripes.ahead * scale / stripes.view.height
+    waiting = _CLAIM * (1 - by_slot[2][:, None])
     change, corrected, doubt = np.zeros(SIZE), offset, None
-    for share in _DOUBT_BY_PASS:
+    for share in _DOUBT_BY_PASS[1:2] if is_brief else _DOUBT_BY_PASS:
         shapes = road.shapes(change)
         shapes[0] += absence - change[_SCALES] @ of_scales
         misses = corrected - shapes.T @ levers
         # A line that has a say has the first claim, or a newcomer could take its paint from it.
-        claims = abs(misses) + share * (1 - by_slot[2][:, None])
+        claims = abs(misses) + share * waiting
         owners = _ONE_OF.take(claims.argmin(axis=0), axis=1)  # 1 at each line's stripes
         widths, trust, has_say = by_slot @ owners
         miss, excess = np.add.reduce(misses * owners), abs(width - widths)
@@ -119,7 +121,7 @@ def match_stripes(
         correction = road.solve(full, miss - change @ full, weights)
         moves, change = (correction.change - change) @ full, correction.change
         corrected = offset + change[:KINK] @ gradient
-        if not np.count_nonzero(in_gate & (abs(moves) > _SETTLED * sigma)):
+        if is_brief or not np.count_nonzero(in_gate & (abs(moves) > _SETTLED * sigma)):
             break
     road.accept(correction)
 

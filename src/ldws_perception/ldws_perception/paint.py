@@ -15,16 +15,15 @@ _NARROWEST, _WIDEST = 0.05, 0.62  # m
 _NOISE_MULTIPLE, _LEAST_STEP = 3.0, 3.0  # of the road's own grain; grey levels
 _ROUGHEST = 10  # grey levels; a deeper dip is a seam, not grain
 _EDGE_COLUMNS, _FLANK_COLUMNS = 2, 12
+_MARGIN = _EDGE_COLUMNS + 1.0  # columns from the picture's edge
 # From the end of a run to the bounds of a near flank, and of a far one beyond it.
 _FLANKS = _EDGE_COLUMNS + _FLANK_COLUMNS * np.arange(3)[:, None]
-_GAP = np.arange(2, 9, 2)[:, None]  # columns from a run in which bare road is looked for
-_MARGIN = _EDGE_COLUMNS + 1.0  # from the picture's edge
+_TO_THE_GAP = 4  # columns from a run to the middle of the bare road that paint has beside it
 _GRID_BLUR, _LENS_BLUR = 3.3, 2.2  # columns and pixels over which a sharp edge rises
 BLACK_LEVEL = 8.0  # grey levels: keeps a ratio in deep shade from being all noise
 _CONTRAST_IN_SHADE = 0.7
 _FULL_VOTE_CONTRAST = 0.25
 _STRIPE_LIMIT = 500
-CAP=int(__import__("os").environ.get("CAP",1))
 
 
 class Stripes(NamedTuple):
@@ -65,46 +64,14 @@ class Runs(NamedTuple):
     """The narrow ridges in a grid's rows. `start` and `end` are flat indices, to a fraction."""
 
     smooth: Pixels
-    road: Pixels  # the same without its ridges
+    lane: Pixels  # the lane's usual level, for each row
     mask: Pixels  # 1 inside a run
     start: Floats
     end: Floats
     row: np.ndarray
     middle: np.ndarray  # column
+    road: Floats  # the level without it
     steepness: Floats  # grey levels in a column, at its edges
-
-
-def find_stripes(
-    view: RoadView, runs: Runs, least_contrast: float, barred: np.ndarray | None
-) -> Stripes:
-    """Those of the runs that look like paint, and are not `barred`."""
-    row, start, end = runs.row, runs.start, runs.end
-    row_start, step = row * float(COLUMNS), view.step[row]
-    first, last = start - row_start, end - row_start
-    width, left = (last - first) * step, (MIDDLE - (first + last) / 2) * step
-    is_paint = (width > _NARROWEST) & (width < _WIDEST)
-    is_paint &= (first > view.first_column[row] + _MARGIN) & (last < view.last_column[row] - _MARGIN)
-    if barred is not None:
-        is_paint &= ~barred
-
-    level, beside, beyond, ledge = _levels(runs, left > 0)
-    scale = 1 / (beside + BLACK_LEVEL)
-    contrast = (level - beside) * scale
-    # Bare road between two tyre tracks or seams is brighter than they are, but not than the lane.
-    beyond = np.minimum(beyond, _row_medians(runs.smooth)[row])
-    outshines_lane = level > beyond * (1 + least_contrast)
-    is_paint &= contrast > np.where(outshines_lane, least_contrast, _CONTRAST_IN_SHADE)
-    # Off to the side, a line crosses the picture's rows at a slant, which smears it further.
-    pixel_size = view.pixel_size[row] * np.hypot(1.0, left / view.height)
-    # Paint has edges as sharp as the camera allows. Glare, sheen and ruts have not.
-    blur = np.hypot(_GRID_BLUR, _LENS_BLUR * pixel_size / step)
-    sharpness = np.clip(runs.steepness * blur / np.maximum(level - beside, 1.0), 0.01, 1.0)
-    contrast *= sharpness
-    clarity = np.minimum(contrast / _FULL_VOTE_CONTRAST, 1.0) * sharpness * sharpness
-    worth = np.full(len(row), ROWS / len(runs.smooth))
-    values = (view.ahead[row], left, width, contrast, pixel_size, clarity, worth, ledge * scale * sharpness)
-    chosen = np.array(values).take(is_paint.nonzero()[0][:_STRIPE_LIMIT], axis=1)
-    return Stripes(view, *chosen, np.zeros(chosen.shape[1]))
 
 
 def find_runs(grid: Pixels, least_contrast: float) -> Runs:
@@ -113,52 +80,120 @@ def find_runs(grid: Pixels, least_contrast: float) -> Runs:
     Blur does not move that place. A shadow's edge or a change of surface is a step, not a ridge.
     """
     smooth = cv2.GaussianBlur(grid, (3, 1), 0)
-    seamless = cv2.morphologyEx(smooth, cv2.MORPH_CLOSE, _WIDER_THAN_A_SEAM)
-    grain = cv2.mean(np.minimum(seamless[:, IN_LANE] - smooth[:, IN_LANE], _ROUGHEST))[0]
-    lane = _row_medians(smooth)
-    seamless = np.maximum(np.minimum(seamless, lane[:, None].astype(np.uint8)), smooth) if CAP else seamless
+    closed = cv2.morphologyEx(smooth, cv2.MORPH_CLOSE, _WIDER_THAN_A_SEAM)
+    in_lane = smooth[:, IN_LANE].astype(np.int32)
+    grain = np.minimum(closed[:, IN_LANE] - in_lane, _ROUGHEST).sum() / in_lane.size
+    in_lane.sort(axis=1)
+    lane = in_lane[:, in_lane.shape[1] // 2, None].astype(np.uint8)
+    # A seam is darker than the lane. The gap between a line and a bright verge is not.
+    seamless = cv2.max(np.minimum(closed, lane), smooth)
     road = cv2.morphologyEx(seamless, cv2.MORPH_OPEN, _WIDER_THAN_PAINT)
     ridge = cv2.subtract(smooth, road)
     floor = max(_NOISE_MULTIPLE * grain, _LEAST_STEP)
     least = cv2.convertScaleAbs(road, alpha=least_contrast / 2, beta=floor)
     cut = cv2.max(cv2.convertScaleAbs(cv2.dilate(ridge, _ACROSS_AN_EDGE), alpha=0.5), least)
     ridge[:, 0] = ridge[:, -1] = 0  # so that every run ends in its own row
-    excess = cv2.subtract(ridge, cut, dtype=cv2.CV_16S).ravel()
-    above = excess > 0
+    above = (ridge > cut).ravel()
     (before,) = (above[1:] != above[:-1]).nonzero()
-    outside, inside = excess[before], excess[1:][before]
+    ridge, cut, levels = ridge.ravel(), cut.ravel(), smooth.ravel()
+    outside = ridge[before].astype(float) - cut[before]
+    inside = ridge[1:][before].astype(float) - cut[1:][before]
     crossing = before + outside / (outside - inside)
-    row, middle = np.divmod((before[0::2] + before[1::2] + 1) >> 1, COLUMNS)
-    levels = smooth.ravel()
-    rise = levels[2:].take(before, mode="clip").astype(float) - levels[before - 1]
-    steepness = (rise[0::2] - rise[1::2]) / 6
-    mask = above.view(np.uint8).reshape(grid.shape)
-    return Runs(smooth, road, mask, crossing[0::2], crossing[1::2], row, middle, steepness)
+    rise = levels[2:].take(before, mode="clip").astype(float) - levels[before - 1]  # in 3 columns
+    middle = (before[0::2] + before[1::2] + 1) >> 1
+    return Runs(
+        smooth,
+        lane[:, 0],
+        above.view(np.uint8).reshape(grid.shape),
+        crossing[0::2],
+        crossing[1::2],
+        *np.divmod(middle, COLUMNS),
+        road.take(middle).astype(float),
+        (rise[0::2] - rise[1::2]) / 6,
+    )
+
+
+def glimpse_stripes(view: RoadView, runs: Runs, barred: np.ndarray | None) -> Stripes:
+    """By their edges alone. That will do to follow a known line, but not to judge a new one."""
+    fits, left, width, pixel_size, edge = _outlines(view, runs, barred)
+    contrast = np.maximum(edge, 0.0) / (runs.road + BLACK_LEVEL)
+    clarity = np.minimum(contrast / _FULL_VOTE_CONTRAST, 1.0)
+    return _chosen(view, runs, fits, (left, width, contrast, pixel_size, clarity * clarity))
+
+
+def find_stripes(
+    view: RoadView, runs: Runs, least_contrast: float, barred: np.ndarray | None
+) -> Stripes:
+    """Those of the runs that look like paint, and are not `barred`."""
+    fits, left, width, pixel_size, edge = _outlines(view, runs, barred)
+    level, beside, beyond, ledge = _levels(runs, left > 0)
+    scale, rise = 1 / (beside + BLACK_LEVEL), level - beside
+    # Bare road between two tyre tracks, seams or shadows is brighter than they are, but not than
+    # the lane, or than the ground beyond them.
+    stands_out = level > np.minimum(beyond, runs.lane[runs.row]) * (1 + least_contrast)
+    fits &= (rise * scale > np.where(stands_out, least_contrast, _CONTRAST_IN_SHADE)) & (edge > 0)
+    # Paint has edges as sharp as the camera allows. Glare, sheen and ruts have not.
+    sharpness = np.minimum(edge / np.maximum(rise, 1.0), 1.0)
+    scale *= sharpness
+    contrast = rise * scale
+    clarity = np.minimum(contrast / _FULL_VOTE_CONTRAST, 1.0) * sharpness * sharpness
+    return _chosen(view, runs, fits, (left, width, contrast, pixel_size, clarity), ledge * scale)
+
+
+def _outlines(view: RoadView, runs: Runs, barred: np.ndarray | None) -> tuple[np.ndarray, ...]:
+    """Whether each run's shape fits paint; its place, width and pixel size; and the grey levels by
+    which it would rise if its edges were sharp.
+    """
+    row = runs.row
+    row_start, step = row * float(COLUMNS), view.step[row]
+    first, last = runs.start - row_start, runs.end - row_start
+    width, left = (last - first) * step, (MIDDLE - (first + last) / 2) * step
+    fits = (width > _NARROWEST) & (width < _WIDEST)
+    fits &= (first - _MARGIN > view.first_column[row]) & (last + _MARGIN < view.last_column[row])
+    if barred is not None:
+        fits &= ~barred
+    # Off to the side, a line crosses the picture's rows at a slant, which smears it further.
+    pixel_size = view.pixel_size[row] * np.hypot(1.0, left / view.height)
+    edge = runs.steepness * np.hypot(_GRID_BLUR, _LENS_BLUR * pixel_size / step)
+    return fits, left, width, pixel_size, edge
+
+
+def _chosen(
+    view: RoadView,
+    runs: Runs,
+    fits: np.ndarray,
+    looks: tuple[Floats, ...],
+    ledge: Floats | None = None,
+) -> Stripes:
+    chosen = fits.nonzero()[0][:_STRIPE_LIMIT]
+    none = np.zeros(len(chosen))
+    return Stripes(
+        view,
+        view.ahead[runs.row[chosen]],
+        *(values[chosen] for values in looks),
+        none + ROWS / len(runs.smooth),
+        none if ledge is None else ledge[chosen],
+        none,
+    )
 
 
 def _levels(runs: Runs, is_left: np.ndarray) -> tuple[Floats, ...]:
-    """The mean level of each run, of the ground beside it and of the lane beyond that, and how much
-    brighter the ground is on its left than on its right.
-
-    It is measured against its lane's side: beyond an edge line there may be anything.
+    """The mean level of each run, of the ground beside it and of the ground beyond that; and how
+    much brighter the ground is on its left than on its right.
     """
     sums = cv2.integral(runs.smooth.reshape(1, -1))[1]
     start = runs.start.astype(np.intp) + 1
     stop = np.maximum(runs.end.astype(np.intp), start) + 1
     before, after = sums.take(start - _FLANKS, mode="clip"), sums.take(stop + _FLANKS, mode="clip")
-    left, right = (before[:-1] - before[1:]) / _FLANK_COLUMNS, (after[1:] - after[:-1]) / _FLANK_COLUMNS
-    near = np.maximum(np.where(is_left, right[0], left[0]), (left[0] + right[0]) / 2)
-    far = np.maximum(left[1], right[1])
-    levels = runs.smooth.ravel()
-    left_gap = levels.take(start - _GAP, mode="clip").min(axis=0).astype(float)
-    right_gap = levels.take(stop - 1 + _GAP, mode="clip").min(axis=0)
-    wide, close = np.minimum(*left) - np.minimum(*right), left_gap - right_gap
-    ledge = np.clip(wide, np.minimum(close, 0), np.maximum(close, 0))
-    beside = np.maximum(near, runs.road.ravel()[start])
-    return (sums[stop] - sums[start]) / (stop - start), beside, far, ledge
-
-
-def _row_medians(grid: Pixels) -> np.ndarray:
-    in_lane = grid[:, IN_LANE].astype(np.int32)
-    in_lane.sort(axis=1)
-    return in_lane[:, in_lane.shape[1] // 2]
+    near_left, far_left = (before[:-1] - before[1:]) / _FLANK_COLUMNS
+    near_right, far_right = (after[1:] - after[:-1]) / _FLANK_COLUMNS
+    # The lane's side counts for more: beyond an edge line there may be anything.
+    beside = np.maximum(np.where(is_left, near_right, near_left), (near_left + near_right) / 2)
+    # It is a ledge only as far as both the flanks and the gaps right next to the run say so.
+    darkest = cv2.erode(runs.smooth, _ACROSS_AN_EDGE)
+    gaps = darkest.take(start - _TO_THE_GAP - 1, mode="clip").astype(float)
+    gaps -= darkest.take(stop + _TO_THE_GAP, mode="clip")
+    flanks = np.minimum(near_left, far_left) - np.minimum(near_right, far_right)
+    ledge = np.minimum(np.maximum(flanks, np.minimum(gaps, 0)), np.maximum(gaps, 0))
+    level = (sums[stop] - sums[start]) / (stop - start)
+    return level, np.maximum(beside, runs.road), np.maximum(far_left, far_right), ledge

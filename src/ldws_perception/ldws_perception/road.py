@@ -23,22 +23,23 @@ from ldws_perception.road_filter import (
     RoadFilter,
     Sighting,
 )
-from ldws_perception.search import WIDEST_OFFSET, Guess
+from ldws_perception.search import WIDEST_OFFSET, Guess, tilt_cost
 from ldws_perception.settings import PerceptionSettings
 
 _STRIPES_TO_SEE = 3
 _CLEAR_SIGHTING = 2  # votes more than that
-_LUCK = float(__import__("os").environ.get("LUCK",0.06))  # of the clutter's votes, as many as the luckiest of many tries gathers in a frame
+_LUCK = 0.1  # of the clutter's votes, as many as the luckiest of many tries gathers in a frame
 _LONGEST_WAIT, _UNCONFIRMED_WAIT = 1.5, 0.25  # s
 _OUT_OF_SIGHT = 0.35  # s
 _UNCLEAR_AFTER = 4.0  # m
 _ONLY_AFAR = 1.5  # longest gaps for which a line may be seen with none of its paint coming near
 _SCALE_SIGMA = 0.007  # of a line's offset, for what height and roll leave unknown
 _PROVES_MOUNT = 1.0  # s between two lines
-_MOTION_SEEN_AFTER = 0.3  # s
+_MOTION_SEEN_AFTER = 0.28  # s
 _SAME_LINE = 0.15  # m
 _SURVEY_PERIODS = {False: 0.09, True: 0.14}  # s, by whether the lane is settled
 _VOTES_OF_A_GOOD_LINE, _GOOD_NEATNESS = 15.0, 0.7
+_RAGGED = 0.3
 _GOOD_QUALITY, _VOTES_OF_A_DASH = 0.25, 6.0  # on both sides, they settle a lane
 _RIVALRY_FADES = 50.0  # m
 
@@ -66,7 +67,12 @@ class Road:
     def is_proven(self) -> bool:
         """Whether two lines leave no room for a better view of the road."""
         is_neat = all(line.neatness > _GOOD_NEATNESS for line in self.lane.values())
-        return self._is_plain or (is_neat and self._whole_for > 0 and self.is_usual)
+        return is_neat and (self._is_plain or (self._whole_for > 0 and self.is_usual))
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether the lane is settled, and was surveyed lately."""
+        return self.is_settled and self._time < self._survey_due
 
     @property
     def is_painted(self) -> bool:
@@ -94,8 +100,12 @@ class Road:
     @property
     def fit(self) -> float:
         """How well the last frame showed a lane: a second line counts more than a longer one."""
-        votes = (line.last_votes * line.neatness * line.is_believed for line in self.lane.values())
-        return sum(math.sqrt(_VOTES_OF_A_GOOD_LINE * vote) for vote in votes)
+        seen = sum(
+            math.sqrt(_VOTES_OF_A_GOOD_LINE * line.last_votes) * max(line.neatness, _RAGGED)
+            for line in self.lane.values()
+            if line.is_believed
+        )
+        return seen - float(tilt_cost(self.filter.pitch - self.known_pitch))
 
     @property
     def _is_plain(self) -> bool:
@@ -135,10 +145,10 @@ class Road:
         road.filter = copy.copy(self.filter)
         road.filter.state = self.filter.state.copy()
         road._start(guess, stripes)
-        for line in self.lane.values():
-            if self.age and line.is_believed:
+        if self.age:
+            for line in self.lane.values():
                 road._inherit(line, self)
-        road._review()
+            road._review()
         return road
 
     def advance(self, interval: float, speed: float, yaw_rate: float) -> None:
@@ -152,7 +162,7 @@ class Road:
             line.quality > _GOOD_QUALITY and line.last_votes >= _VOTES_OF_A_DASH
             for line in self.lane.values()
         )
-        if self._whole_for > _PROVES_MOUNT:
+        if self._whole_for > _PROVES_MOUNT and self.is_surveyed and self.is_proven:
             self._known_yaw, self.known_pitch = self.filter.state[YAW : PITCH + 1].tolist()
         self.odometer += travel
         self.filter.predict(interval, speed)
@@ -171,17 +181,33 @@ class Road:
             return
         if self._time >= self._survey_due:
             self.is_surveyed = True
-            self._survey_due = self._time + _SURVEY_PERIODS[self.is_settled]
+            self._survey_due = self._time + _SURVEY_PERIODS[self.is_settled and self.knows_motion]
         if not (self.lines and len(stripes.ahead)):
             self._forget_last_frame()
             self._review()
             return
         match = self._match(stripes, self.filter.sight(stripes, self.height_ratio))
-        if self.is_settled and not self.is_surveyed and self._is_as_before(match):
-            return
         self._learn(match)
         if self.is_surveyed:
             self._add_lines(stripes, match.sighting, ~match.is_on_line, 1)
+
+    def follow(self, stripes: Stripes) -> None:
+        """While the lane `is_steady`, its lines are only measured: none is judged or added."""
+        self._last, self.is_surveyed = None, False
+        sighting = self.filter.sight(stripes, self.height_ratio)
+        votes = match_stripes(self.filter, self.lines, stripes, sighting, True, is_brief=True).votes()
+        self._follow_filter()
+        left, right = self.lane[Side.LEFT], self.lane[Side.RIGHT]
+        self.support = votes[left.slot] + votes[right.slot]
+        for line in self.lines:
+            line.last_votes = votes[line.slot]
+            if line.last_votes < _VOTES_OF_A_DASH:
+                continue
+            if right.offset < line.offset < left.offset:
+                self._survey_due = self._time
+            elif line in (left, right):
+                line.seen_at = line.clear_at = self._clear_at = self.odometer
+                line.seen_time = self._time
 
     def _start(self, guess: Guess, stripes: Stripes) -> None:
         self.forget()
@@ -195,15 +221,16 @@ class Road:
             for line in self.lines:
                 line.unlearn()
             self._learn(match := self._match(stripes, sighting))
-            if self._is_plain:
-                break
+            if self._is_plain and all(line.confirmed or not self._is_twin(line) for line in self.lines):
+                return
             free = ~match.is_on_line
         complete_lane(self.lines, self.lane, self._half_width)
+        self._review()
 
     def _inherit(self, line: Line, road: "Road") -> None:
         """A line's place beside the vehicle hardly depends on the pitch, and so identifies it."""
         found = min(self.lines, key=lambda other: abs(other.offset - line.offset), default=None)
-        if found is None or abs(found.offset - line.offset) > _SAME_LINE:
+        if not (line.is_believed and found and abs(found.offset - line.offset) < _SAME_LINE):
             return
         heir = self.lines[self.lines.index(found)] = self.lane[line.side] = copy.copy(line)
         heir.slot, heir.last_votes = found.slot, found.last_votes
@@ -217,18 +244,6 @@ class Road:
         self._last = match_stripes(self.filter, self.lines, stripes, sighting, is_held)
         self._follow_filter()
         return self._last
-
-    def _is_as_before(self, match: Match) -> bool:
-        """Whether both markings are there and none is new between them: no line need be judged."""
-        votes, left, right = match.votes(), self.lane[Side.LEFT], self.lane[Side.RIGHT]
-        in_sight = [line for line in self.lines if votes[line.slot] >= _VOTES_OF_A_DASH]
-        within = {line for line in in_sight if right.offset <= line.offset <= left.offset}
-        if within != {left, right}:
-            return False
-        for line in in_sight:
-            line.seen_at = line.clear_at = self._clear_at = self.odometer
-            line.seen_time, line.last_votes = self._time, votes[line.slot]
-        return True
 
     def _learn(self, match: Match) -> None:
         self._forget_last_frame()
@@ -280,7 +295,7 @@ class Road:
         if any(line.gap_to(other) < 0 for other in self.lines):
             return
         if len(self.lines) == SLOTS:
-            spare = [other for other in self.lines if not self._is_needed(other)]
+            spare = [other for other in self.lines if self.age and not self._is_twin(other)]
             if not spare:
                 return
             self.lines.remove(min(spare, key=lambda other: other.quality * other.length))
@@ -288,8 +303,8 @@ class Road:
         self.filter.add_line(line.slot, line.offset, splay)
         self.lines.append(line)
 
-    def _is_needed(self, line: Line) -> bool:
-        return any(line.is_twin_of(bound) for bound in self.lane.values()) or self.age == 0
+    def _is_twin(self, line: Line) -> bool:
+        return any(line.is_twin_of(bound) for bound in self.lane.values())
 
     def _follow_filter(self) -> None:
         offsets = self.filter.state[OFFSETS].tolist()

@@ -11,6 +11,7 @@ the other is left where it is.
 
 import math
 from itertools import accumulate
+from operator import sub
 from typing import NamedTuple
 
 import cv2
@@ -36,6 +37,7 @@ _CURVATURES, _KINKS = slice(CURVATURE, KINK), slice(KINK, OFFSET)
 OFFSETS, SPLAYS = slice(OFFSET, SPLAY), slice(SPLAY, SIZE)
 _FIRST_KINKS, _LAST_KINKS = slice(KINK, OFFSET, _JOINTS), slice(KINK + _JOINTS - 1, OFFSET, _JOINTS)
 _IDENTITY = np.eye(SIZE)
+_GYRO_READS = _IDENTITY[YAW_RATE] + _IDENTITY[GYRO_BIAS]
 _CELL_STARTS = _CELL * np.arange(_CELLS)[:, None]
 _CELL_ENDS = np.vstack([_CELL_STARTS[1:], [math.inf]])
 
@@ -153,9 +155,9 @@ class RoadFilter:
 
     def drift(self, slot: int, speed: float) -> float:
         """How fast a line moves to the left, at the front axle."""
-        state = self.state
+        state: list[float] = self.state.tolist()
         course = state[HEADING] + state[SPLAY + slot] - state[CRAB]
-        return float(speed * course - self._wheelbase * state[YAW_RATE])
+        return speed * course - self._wheelbase * state[YAW_RATE]
 
     def start(self, guess: Guess, yaw: float, speed: float) -> None:
         """Forget the road, and doubt the mount: it may be why the road was lost."""
@@ -175,7 +177,7 @@ class RoadFilter:
         """From another view of the same line: its place, and how that is changing."""
         state = self.state
         for own, its in ((OFFSET + slot, OFFSET + its_slot), (CURVATURE, CURVATURE)):
-            self._measure((own,), other.state[its] - state[own], other.covariance[its, its])
+            self._measure(_IDENTITY[own], other.state[its] - state[own], other.covariance[its, its])
         kept = [YAW_RATE, GYRO_BIAS, CRAB]
         state[kept] = other.state[kept]
         # What the two views differ by is put down to the mount's yaw, which stays in doubt.
@@ -234,7 +236,7 @@ class RoadFilter:
             return
         surprise = yaw_rate - self.state[YAW_RATE] - self.state[GYRO_BIAS]
         # A wild reading is trusted the less, the wilder it is.
-        self._measure((YAW_RATE, GYRO_BIAS), surprise, _GYRO_SIGMA**2 + surprise**2 / 9)
+        self._measure(_GYRO_READS, surprise, _GYRO_SIGMA**2 + surprise**2 / 9)
 
     def sight(self, stripes: Stripes, height_ratio: float) -> Sighting:
         """`height_ratio` is the camera's true height over the view's."""
@@ -253,7 +255,7 @@ class RoadFilter:
         gradient = np.zeros((KINK, len(ahead)))
         gradient[HEADING] = -ahead
         gradient[YAW] = forward + slope * left
-        gradient[PITCH] = gradient[BOUNCE] = slope * height - sideways * forward / height
+        gradient[PITCH : BOUNCE + 1] = slope * height - sideways * forward / height
         gradient[_CURVATURES] = -bends
         return Sighting(ahead, across / np.hypot(1.0, slope), scale * size * stretch, gradient)
 
@@ -308,14 +310,13 @@ class RoadFilter:
         if not all(self._bounds):
             return
         state = self.state.tolist()
-        left, right = (
-            list(accumulate(state[_kinks_of(index)], initial=state[SPLAY + slots[0]]))
-            for index, slots in enumerate(self._bounds)
-        )
-        joint = max(range(len(left)), key=lambda at: left[at] - right[at])
-        angle = left[joint] - right[joint]
-        if angle < _PARALLEL:
+        (left_slot, *_), (right_slot, *_) = self._bounds
+        left = list(accumulate(state[_kinks_of(0)], initial=state[SPLAY + left_slot]))
+        right = list(accumulate(state[_kinks_of(1)], initial=state[SPLAY + right_slot]))
+        angles = list(map(sub, left, right))
+        if (angle := max(angles)) < _PARALLEL:
             return
+        joint = angles.index(angle)
         bends = state[CURVATURE : CURVATURE + joint + 1]
         course = state[HEADING] + _CELL * (sum(bends) - len(bends) * bends[0])
         index = int(abs(course + right[joint]) > abs(course + left[joint]))
@@ -346,10 +347,10 @@ class RoadFilter:
         self._apply(step)
         self.covariance += _NEW_CELL_NOISE
 
-    def _measure(self, states: tuple[int, ...], innovation: float, variance: float) -> None:
-        """Take in a measurement of the sum of these states."""
-        shared = self.covariance.take(states, axis=0).sum(axis=0)
-        gain = shared / (sum(shared[state] for state in states) + variance)
+    def _measure(self, mix: Floats, innovation: float, variance: float) -> None:
+        """Take in a measurement of this mix of the states."""
+        shared = self.covariance @ mix
+        gain = shared / (shared @ mix + variance)
         self.state += gain * innovation
         self.covariance -= shared[:, None] * gain
 

@@ -7,6 +7,7 @@ strongest line is found first, whatever the pitch, and then the pitch that lays 
 import math
 from typing import NamedTuple
 
+import cv2
 import numpy as np
 
 from ldws_common.arrays import Floats
@@ -18,7 +19,7 @@ _MIDDLES = (np.arange(_BINS - 1) + 1 - _BINS / 2) * _BIN  # of each pair of bins
 _WITHIN_REACH = slice(*np.searchsorted(_MIDDLES, (-WIDEST_OFFSET, WIDEST_OFFSET)))
 _HEADINGS = np.arange(-0.28, 0.281, 0.008)
 _CURVATURES = np.array([0.0, -0.002, 0.002, -0.004, 0.004])
-_TILTS = np.radians(np.arange(-7.0, 7.01, 0.125))
+_TILTS = np.radians(7 * np.sinh(np.linspace(-1.7, 1.7, 71)) / np.sinh(1.7))  # finer where likelier
 _PIVOT = 10.0  # m ahead: lines are turned about this point, so that a coarse heading costs least
 _ON_LINE, _CLEAR_OF_LINE = 0.12, 0.5  # m
 _STIFFNESS = np.diag([1e-6, 1e-6, 2000.0])  # against bending a line that is too short to tell
@@ -27,13 +28,12 @@ _BEYOND_SHARE = 0.3  # of its votes, for what lies outside the lane: it may be a
 _TRIES, _PLAIN_SCORE = 3, 8.0
 # Whatever stands upright, as a post or the sun's streak does, seems to pass under the camera.
 _UPRIGHT, _UPRIGHT_SHARE = 0.4, 0.25  # m; of its votes
-_PITCH_DOUBT = math.radians(5)  # from the expected pitch, at which a vote counts half
 # The votes that an unexpected view has to make up, and the pitch and heading that cost half.
 _SURPRISE, _SURPRISING_TILT, _SURPRISING_HEADING = 6.0, math.radians(1.5), 0.06
-_TILT_COSTS = _SURPRISE * _TILTS**2 / (_TILTS**2 + _SURPRISING_TILT**2)
 _HEADING_COSTS = _SURPRISE * _HEADINGS**2 / (_HEADINGS**2 + _SURPRISING_HEADING**2)
 _VOTES_OF_A_STRAIGHT = 30.0  # with as many on a straight line, no bend is tried
-_GAPS, _GAP_WEIGHTS = (2.2, 2.9, 4.1, 5.0), (0.3, 1.0, 1.0, 0.5)  # m between lines; how usual
+_USUAL_GAP = np.interp(abs(_MIDDLES), (2.2, 2.9, 4.1, 5.0), (0.3, 1.0, 1.0, 0.5))  # between lines
+_CLUTTER_AROUND = (21, 1)  # bins
 
 
 class Guess(NamedTuple):
@@ -64,6 +64,11 @@ def search(stripes: Stripes, expected_pitch: float) -> Guess:
     ahead, left, _ = stripes.on_road(pitch)
     (_, heading, bend), _ = _fit_line(ahead, left, votes, on_line)
     return Guess(pitch, float(heading), 2 * float(bend))
+
+
+def tilt_cost(tilt: float | Floats) -> float | Floats:
+    """The votes that a pitch has to make up, which is this far from the expected one."""
+    return _SURPRISE * tilt**2 / (tilt**2 + _SURPRISING_TILT**2)
 
 
 def strongest_course(
@@ -106,11 +111,11 @@ def _fit_line(
     ahead: Floats, left: Floats, votes: Floats, members: np.ndarray
 ) -> tuple[Floats, Floats]:
     """A parabola's coefficients, and how far left of it each stripe is."""
-    powers = np.vander(ahead, 3, increasing=True)
+    powers = np.array((np.ones(len(ahead)), ahead, ahead * ahead)).T
     for _ in range(2):
         weighted = powers.T * (votes * members)
         system = weighted @ powers + _STIFFNESS
-        coefficients = np.linalg.solve(system, weighted @ left)
+        coefficients = cv2.solve(system, (weighted @ left)[:, None])[1][:, 0]
         beside = left - powers @ coefficients
         members = abs(beside) < _ON_LINE
     return coefficients, beside
@@ -122,11 +127,12 @@ def _parallel_pitch(stripes: Stripes, beside: Floats, votes: Floats, expected: f
     _, _, scale = stripes.only(others).on_road(pitches[:, None])
     # A pitch that shrinks the road packs any clutter closer, and must gain nothing by it.
     tally = _tally(beside[others] * scale, votes[others] * np.sqrt(np.minimum(scale, 1)))
-    tally *= np.interp(abs(_MIDDLES), _GAPS, _GAP_WEIGHTS)
+    tally -= cv2.blur(tally, _CLUTTER_AROUND)  # a hedge has as many votes to each side of a place
+    tally *= _USUAL_GAP
     middle = len(_MIDDLES) // 2
     right, left = tally[:, :middle].max(axis=1), tally[:, middle:].max(axis=1)
     across, beyond = (right, left) if is_left else (left, right)
     score = across + _BEYOND_SHARE * np.minimum(beyond, _VOTES_OF_A_STRAIGHT)
-    net = score / (1 + (_TILTS / _PITCH_DOUBT) ** 2) - _TILT_COSTS
+    net = score - tilt_cost(_TILTS)
     best = net.argmax()
     return (float(pitches[best]), float(net[best])) if score[best] >= _VOTES_FOR_PITCH else (expected, 0.0)

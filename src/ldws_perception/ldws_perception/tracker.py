@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ldws_common.arrays import Floats
-from ldws_common.camera import Calibration, Frame, Pixels
+from ldws_common.camera import Calibration, Frame
 from ldws_common.signals import CameraHealth, Lanes, Marking, Side, VehicleState
 from ldws_common.vehicle import Vehicle
 from ldws_perception import road_filter as states
@@ -15,7 +15,7 @@ from ldws_perception.contest import Contest
 from ldws_perception.health import MOVING, FreezeWatch, MountWatch, is_blinded
 from ldws_perception.height import SAMPLES, SPACING, HeightGauge
 from ldws_perception.lens import attitude_of, project, rotation, rotation_of
-from ldws_perception.paint import Stripes, find_runs, find_stripes
+from ldws_perception.paint import Runs, Stripes, find_runs, find_stripes, glimpse_stripes
 from ldws_perception.reader import RoadReader
 from ldws_perception.road import Road
 from ldws_perception.road_view import RoadView
@@ -74,14 +74,18 @@ class LaneTracker:
             self._fit_view(width, height)
         except ValueError:  # no crop of the calibrated view has this shape
             return Lanes(frame.time, camera=CameraHealth.UNUSABLE)
-        view = self._reader.glance if self._road.is_settled else self._reader.whole
+        is_glance_enough = self._road.is_settled or not self._road.lines
+        view = self._reader.glance if is_glance_enough else self._reader.whole
         grid = view.sample(frame)
-        glanced = grid if view is self._reader.glance else grid[::2]
+        glanced = grid if is_glance_enough else grid[::2]
         if self._freeze.is_repeat(glanced, interval, signals.speed):
             self._road.observe(None)
         else:
-            self._read(frame, view, grid)
-            self._learn_mount(frame, interval, signals.speed)
+            runs = find_runs(grid, self._settings.least_contrast)
+            self._read(frame, view, runs)
+            # These jobs share the surveyed frames, and take turns while the lane is settled.
+            if not (self._learn_mount(frame, interval, signals.speed) and self._road.is_settled):
+                self._watch_stillness(runs)
         return self._lanes(self._health(frame))
 
     def outline(self, side: Side) -> Floats:
@@ -138,26 +142,38 @@ class LaneTracker:
         ):
             self._reader = self._reader_for(self._calibration.resized(width, height))
 
-    def _read(self, frame: Frame, view: RoadView, grid: Pixels) -> None:
-        least_contrast, stillness = self._settings.least_contrast, self._reader.stillness
-        runs = find_runs(grid, least_contrast)
-        self._follow(frame, find_stripes(view, runs, least_contrast, stillness.bars(runs)))
-        road = self._road
-        # The rarer jobs share a frame, which leaves most frames with none.
-        if road.is_surveyed and stillness.is_due(road.odometer):
-            stillness.learn(runs, *road.on_lines(), road.odometer)
+    def _read(self, frame: Frame, view: RoadView, runs: Runs) -> None:
+        if self._road.is_steady:
+            self._road.follow(glimpse_stripes(view, runs, self._reader.stillness.bars(runs)))
+        elif self._road.lines:
+            self._observe(self._with_dots(frame, self._paint(view, runs)))
+        else:
+            self._find_lane(frame, self._paint(view, runs))
 
-    def _follow(self, frame: Frame, paint: Stripes) -> None:
-        """Dots cost more than all the rest, so they are looked for only where paint is lacking."""
-        is_fresh = not self._road.lines
-        stripes = paint if is_fresh else self._with_dots(frame, paint)
-        self._road.observe(stripes)
-        self._road = self._contest.winner(self._road, stripes)
-        if is_fresh and (stripes := self._with_dots(frame, paint)) is not paint:
+    def _find_lane(self, frame: Frame, glanced: Stripes) -> None:
+        """Each look costs more than the one before, and is taken only if that found no lane."""
+        self._observe(glanced)
+        if self._road.is_proven:
+            return
+        view = self._reader.whole
+        paint = self._paint(view, find_runs(view.sample(frame), self._settings.least_contrast))
+        self._road.forget()
+        self._contest.forget()
+        self._observe(paint)
+        if (stripes := self._with_dots(frame, paint)) is not paint:
             self._contest.forget()
             self._road = self._contest.winner(self._road, stripes)
 
+    def _observe(self, stripes: Stripes) -> None:
+        self._road.observe(stripes)
+        self._road = self._contest.winner(self._road, stripes)
+
+    def _paint(self, view: RoadView, runs: Runs) -> Stripes:
+        barred = self._reader.stillness.bars(runs)
+        return find_stripes(view, runs, self._settings.least_contrast, barred)
+
     def _with_dots(self, frame: Frame, paint: Stripes) -> Stripes:
+        """Dots cost more than all the rest, so they are looked for only where paint is lacking."""
         road = self._road
         has_dots = any(line.is_dotted for line in road.lines)
         is_due = has_dots or self._time - self._dots_at >= _DOT_PERIOD
@@ -167,25 +183,38 @@ class LaneTracker:
         dots = self._reader.dots(frame, road.odometer)
         return paint.joined(dots) if len(dots.ahead) else paint
 
-    def _learn_mount(self, frame: Frame, interval: float, speed: float) -> None:
+    def _learn_mount(self, frame: Frame, interval: float, speed: float) -> bool:
+        """Whether it took a look for the camera's height, which is costly."""
         road = self._road
         left, right = road.lane.get(Side.LEFT), road.lane.get(Side.RIGHT)
         if speed < MOVING:
             self._gauge.doubt()
         if not (left and right and road.support and speed > MOVING):
             self._gauge.forget_road()
-            return
+            return False
         state = road.filter.state
-        self._mount_watch.weigh(state[states.PITCH], state[states.YAW], interval)
-        is_due = self._settings.learn_height and self._gauge.is_due(road.odometer)
-        if is_due and road.knows_motion and self._is_lens_measured():
-            offsets = left.offset + (right.offset - left.offset) * _STRIPS
-            ahead = (
-                self._reader.whole.ahead[_CLEAR_ROW] + SPACING * np.arange(SAMPLES)
-            ) * road.height_ratio
-            column, row, _ = self._pixels_along(offsets[:, None], ahead)
-            self._gauge.look(self._reader.whole.sample_at(frame, column, row), road.odometer)
-            road.rescale(self._gauge.ratio)
+        # In a bend, a vehicle does not point where it is going.
+        slip = abs(state[states.CURVATURE]) * self._vehicle.wheelbase
+        self._mount_watch.weigh(state[states.PITCH], max(abs(state[states.YAW]) - slip, 0), interval)
+        if road.is_surveyed:
+            is_due = self._gauge.is_due(road.odometer)
+        else:
+            is_due = self._gauge.is_overdue(road.odometer + speed * interval)
+        if not (is_due and self._settings.learn_height and road.knows_motion):
+            return False
+        if not self._is_lens_measured():
+            return False
+        offsets = left.offset + (right.offset - left.offset) * _STRIPS
+        ahead = self._reader.whole.ahead[_CLEAR_ROW] + SPACING * np.arange(SAMPLES)
+        column, row, _ = self._pixels_along(offsets[:, None], ahead * road.height_ratio)
+        self._gauge.look(self._reader.whole.sample_at(frame, column, row), road.odometer)
+        road.rescale(self._gauge.ratio)
+        return True
+
+    def _watch_stillness(self, runs: Runs) -> None:
+        road, stillness = self._road, self._reader.stillness
+        if road.is_surveyed and road.age and stillness.is_due(road.odometer):
+            stillness.learn(runs, *road.on_lines(), road.odometer)
 
     def _is_lens_measured(self) -> bool:
         """The error of a stated field of view would go wholly into the height."""
