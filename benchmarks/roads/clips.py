@@ -16,6 +16,7 @@ USUAL_PAINT = 0.12  # m wide, for a line that is never tracked
 LATEST = 0.3  # m past the marking's far edge: R130 6.5.2
 EARLIEST = 0.6  # m before the marking; an earlier warning is false
 INSIDE = 0.2  # m from the marking, at least, where a drift starts
+OTHER_LINE = 1.0  # m from one sighting to the next
 STRAIGHT_RADIUS = 500.0  # m
 _TRIES = 200  # to draw a drift that reaches the limit line before the clip ends
 
@@ -82,13 +83,7 @@ class Clip:
 
         There is no outside truth: it is the distance in the clip as it is, less the shift.
         """
-        seen = [
-            (lanes.time, marking.distance, marking.width)
-            for lanes in self._as_stated.lanes
-            if (marking := lanes.marking(drift.side))
-        ]
-        middle = [(0.0, (self.entry["lane_width"] - ACROSS_TYRES) / 2, USUAL_PAINT)]
-        times, distances, widths = np.transpose(seen or middle)
+        times, distances, widths = self._sightings(drift.side)
         now = np.array([frame.time for frame in self.frames])
         distance = np.interp(now, times, distances) - drift.shift(now)
         return now, distance, distance + np.median(widths) + LATEST
@@ -100,13 +95,27 @@ class Clip:
         frames = viewing.chosen(self.frames, start, times[(margin < 0) & (times > drift.start)][0])
         return (drift.sheared(frame, self.entry) for frame in frames)
 
+    def _sightings(self, side):
+        seen = [
+            (lanes.time, marking.distance, marking.width)
+            for lanes in self._as_stated.lanes
+            if (marking := lanes.marking(side))
+        ]
+        middle = [(0.0, (self.entry["lane_width"] - ACROSS_TYRES) / 2, USUAL_PAINT)]
+        return np.transpose(seen or middle)
+
     def _whole_drift(self, random, side):
+        """From inside the lane to the limit line, with one and the same line on that side."""
         for _ in range(_TRIES):
             drift = Drift.drawn(random, side, self.end - self.start)
             drift = drift._replace(start=drift.start + self.start)
             times, distance, margin = self.course(drift)
-            starts_inside = np.interp(drift.start, times, distance) > INSIDE
-            if starts_inside and np.any(margin[times > drift.start] < 0):
+            crossed = times[(margin < 0) & (times > drift.start)]
+            if not len(crossed) or np.interp(drift.start, times, distance) < INSIDE:
+                continue
+            seen_at, distances, _ = self._sightings(side)
+            during = (seen_at > drift.start - drift.lead_in) & (seen_at < crossed[0] + 1)
+            if np.all(abs(np.diff(distances[during])) < OTHER_LINE):
                 return drift
         raise ValueError(f"{self.name} is too short for a drift to the {side.word}")
 

@@ -105,5 +105,5 @@ def _confidence_in(line: Line, circumstances: Circumstances) -> float:
         * _IS_AS_MOUNTED.at(abs(yaw))
     )
     is_unproven = by_partner < _GOOD_PARTNER and line.neat_for < _PROBATION
-    is_sudden = room < _CLOSE and age < _PROBATION * (1 if partner else 2)
+    is_sudden = room < _CLOSE and age < 2 * _PROBATION
     return min(chance, _ON_PROBATION) if is_unproven or is_sudden else chance

@@ -24,6 +24,7 @@ _PIVOT = 10.0  # m ahead: lines are turned about this point, so that a coarse he
 _ON_LINE, _CLEAR_OF_LINE = 0.12, 0.5  # m
 _STIFFNESS = np.diag([1e-6, 1e-6, 2000.0])  # against bending a line that is too short to tell
 _VOTES_FOR_PITCH = 3.5
+_PITCH_DOUBT = math.radians(5)  # from the expected pitch, at which a vote counts half
 _BEYOND_SHARE = 0.3  # of its votes, for what lies outside the lane: it may be a rail above the road
 _TRIES, _PLAIN_SCORE = 3, 8.0
 # Whatever stands upright, as a post or the sun's streak does, seems to pass under the camera.
@@ -133,6 +134,6 @@ def _parallel_pitch(stripes: Stripes, beside: Floats, votes: Floats, expected: f
     right, left = tally[:, :middle].max(axis=1), tally[:, middle:].max(axis=1)
     across, beyond = (right, left) if is_left else (left, right)
     score = across + _BEYOND_SHARE * np.minimum(beyond, _VOTES_OF_A_STRAIGHT)
-    net = score - tilt_cost(_TILTS)
+    net = score / (1 + (_TILTS / _PITCH_DOUBT) ** 2) - tilt_cost(_TILTS)
     best = net.argmax()
     return (float(pitches[best]), float(net[best])) if score[best] >= _VOTES_FOR_PITCH else (expected, 0.0)
