@@ -40,6 +40,8 @@ _SYNONYMS = {"8uc1": "mono8", "8uc3": "bgr8", "8uc4": "bgra8"}
 _JPEG_START, _PNG_START = b"\xff\xd8", b"\x89PNG"
 _JPEG_MARK = 0xFF
 _JPEG_FRAME_HEADERS = frozenset(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
+# With IMREAD_ANYCOLOR, these flags only reduce a picture, and leave it its colour.
+_REDUCTIONS = ((2, cv2.IMREAD_REDUCED_GRAYSCALE_2), (4, cv2.IMREAD_REDUCED_GRAYSCALE_4))
 _CLOCK_JUMP = 0.3  # s; a frame less far behind the newest is a straggler or the other stream's copy
 
 
@@ -80,21 +82,29 @@ def frame_from_image(message: Any) -> Frame:
     return Frame(seconds(message.header.stamp), pixels, encoding)
 
 
-def frame_from_compressed(message: Any) -> Frame:
-    """From a JPEG or PNG. Raises ValueError if it cannot be decoded."""
-    pixels = decode_picture(_bytes_of(message).tobytes())
+def frame_from_compressed(message: Any, least_width: float = math.inf) -> Frame:
+    """From a JPEG or PNG, which may be reduced to `least_width`. Raises ValueError."""
     source = message.format.partition(";")[0].strip().lower().replace("16", "8")
     is_mosaic = source.startswith("bayer") and source in _LAYOUTS
+    pixels = decode_picture(_bytes_of(message).tobytes(), math.inf if is_mosaic else least_width)
     one_channel = source if is_mosaic else "mono8"
     has_colour = pixels.shape[2:] != ()
     return Frame(seconds(message.header.stamp), pixels, "bgr8" if has_colour else one_channel)
 
 
-def decode_picture(data: bytes) -> Pixels:
-    """A JPEG or PNG as grey or BGR, whose size is checked first. Raises ValueError."""
+def decode_picture(data: bytes, least_width: float = math.inf) -> Pixels:
+    """A JPEG or PNG as grey or BGR, whose size is checked first. Raises ValueError.
+
+    A JPEG is quicker to decode at a half or a quarter of its size, if that leaves `least_width`.
+    """
     try:
-        _check_size(*_declared_size(data))
-        pixels: Pixels | None = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_ANYCOLOR)
+        width, height = _declared_size(data)
+        _check_size(width, height)
+        flags = cv2.IMREAD_ANYCOLOR
+        for factor, reduced in _REDUCTIONS if data.startswith(_JPEG_START) else ():
+            if width / factor >= least_width and not (width % factor or height % factor):
+                flags = cv2.IMREAD_ANYCOLOR | reduced
+        pixels: Pixels | None = cv2.imdecode(np.frombuffer(data, np.uint8), flags)
     except (struct.error, cv2.error):
         pixels = None
     if pixels is None:

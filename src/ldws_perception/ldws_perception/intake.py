@@ -1,12 +1,13 @@
 """From a camera's messages, in whatever order and state they come, to one Lanes a frame."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from ldws_common.calibration_files import load_calibration
 from ldws_common.camera import Calibration, Frame
-from ldws_common.images import FrameOrder, calibration_from_info
+from ldws_common.images import FrameOrder, calibration_from_info, frame_from_compressed
 from ldws_common.messages import seconds
 from ldws_common.signals import CameraHealth, Lanes, VehicleState
 from ldws_common.vehicle import Vehicle
@@ -64,10 +65,15 @@ class CameraIntake:
             return _unusable(time, "neither CameraInfo nor the vehicle file gives a calibration")
         return Outcome(self.tracker.process(frame), frame)
 
+    def decompress(self, message: Any) -> Frame:
+        """A `decode` for CompressedImage, which decodes no more finely than the tracker needs."""
+        return frame_from_compressed(message, self.tracker.least_width if self.tracker else math.inf)
+
     def _use_stated_lens(self, frame: Frame) -> None:
         height, width = frame.pixels.shape[:2]
-        lens = self._vehicle.require_camera().stated_lens(width, height)
-        if lens and lens != self._stated:
+        if self._stated and self._stated.width * height == self._stated.height * width:
+            return  # the tracker scales a lens by itself
+        if lens := self._vehicle.require_camera().stated_lens(width, height):
             self._stated = lens
             self._track_with(lens)
 

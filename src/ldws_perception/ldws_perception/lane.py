@@ -16,7 +16,7 @@ _SURELY_OURS = 3.4  # m from the vehicle's middle
 _SURE_QUALITY, _OUTSHONE_SHARE = 0.3, 0.4
 _BOLD_VOTES = 12.0
 
-_COMPLETES_A_LANE = Proof(votes=4, neatness=0.3, quality=0.04, length=0, depth=0)
+_COMPLETES_A_LANE = Proof(votes=3, neatness=0.4, quality=POOR_QUALITY, length=0, depth=0)
 _AT_FIRST_SIGHT = Proof(votes=7, neatness=0.4, quality=POOR_QUALITY, length=1, depth=0)
 _BESIDE_THE_VEHICLE = Proof(votes=20, neatness=0.55, quality=POOR_QUALITY, length=1, depth=2)
 _UNDER_THE_VEHICLE = Proof(votes=40, neatness=0.65, quality=0.13, length=14, depth=2)  # no arrow

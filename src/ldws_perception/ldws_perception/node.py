@@ -10,7 +10,7 @@ from sensor_msgs.msg import CameraInfo, CompressedImage
 
 from ldws_common import topics
 from ldws_common.camera import Frame
-from ldws_common.images import fill_compressed, frame_from_compressed, frame_from_image, to_jpeg
+from ldws_common.images import fill_compressed, frame_from_image, to_jpeg
 from ldws_common.ros.diagnostics import Diagnostics, Level
 from ldws_common.ros.node import CoreNode, run
 from ldws_common.signals import SIDES, CameraHealth, Lanes
@@ -35,9 +35,8 @@ class PerceptionNode(CoreNode[PerceptionNodeSettings]):
         self.listen(topics.VEHICLE_STATE, self._intake.on_vehicle)
         self.listen_to_bytes(topics.CAMERA_INFO, self._on_camera_info)
         self.listen(topics.IMAGE, lambda image: self._on_image(image, frame_from_image))
-        self.listen(
-            topics.COMPRESSED_IMAGE, lambda image: self._on_image(image, frame_from_compressed)
-        )
+        decompress = self._intake.decompress
+        self.listen(topics.COMPRESSED_IMAGE, lambda image: self._on_image(image, decompress))
 
     def _on_camera_info(self, data: bytes) -> None:
         """It comes just ahead of each frame, and is nearly always the same."""

@@ -17,6 +17,7 @@ class RoadReader:
         self, calibration: Calibration, mount: Floats, height: float, pitch: float, reach: float
     ) -> None:
         self._layout = calibration, mount, height, pitch, reach
+        self.size = calibration.width, calibration.height
         self.whole = RoadView(*self._layout)
         self.glance = self.whole.thinned()
         self.stillness = StillnessWatch(self.glance)

@@ -136,4 +136,4 @@ def _parallel_pitch(stripes: Stripes, beside: Floats, votes: Floats, expected: f
     score = across + _BEYOND_SHARE * np.minimum(beyond, _VOTES_OF_A_STRAIGHT)
     net = score / (1 + (_TILTS / _PITCH_DOUBT) ** 2) - tilt_cost(_TILTS)
     best = net.argmax()
-    return (float(pitches[best]), float(net[best])) if score[best] >= _VOTES_FOR_PITCH else (expected, 0.0)
+    return (float(pitches[best]), float(net[best])) if net[best] >= _VOTES_FOR_PITCH else (expected, 0.0)

@@ -25,6 +25,7 @@ _LONGEST_INTERVAL = 0.55  # s between frames; after more, the lane is looked for
 _SIGNALS_KEPT, _SIGNAL_LIFE = 64, 0.3  # s
 _ASSUMED_SPEED, _FASTEST, _FASTEST_TURN = 20.0, 70.0, 2.0  # m/s, m/s, rad/s
 _SMALLEST_FRAME = 64  # pixels
+_FOCAL_FOR_PAINT = 500.0  # pixels; one is then as wide as a column of the grid, 10 m ahead
 _REGRID_AT = math.radians(0.4)
 _STRIPS = np.linspace(0.0, 1.0, 9)  # for the height: shares of the way across the lane
 _CLEAR_ROW = 4  # where they start, clear of the picture's edge
@@ -47,7 +48,8 @@ class LaneTracker:
         self._vehicle, self._calibration, self._settings = vehicle, calibration, settings
         self._position, self._mount = camera.position, rotation_of(camera.rpy_deg)
         self._road = Road(vehicle, self._position, settings)
-        self._reader = self._reader_for(calibration)
+        self._reader = self._other_reader = self._reader_for(calibration)
+        self.least_width = math.inf  # pixels: the next frame may be reduced to as few
         self._freeze = FreezeWatch(settings.frozen_after)
         self._mount_watch = MountWatch(settings.mount_tolerance)
         self._signals: deque[_Motion] = deque(maxlen=_SIGNALS_KEPT)
@@ -62,7 +64,8 @@ class LaneTracker:
         self._signals.append(_Motion(state.time, abs(speed), yaw_rate))
 
     def recalibrate(self, calibration: Calibration) -> None:
-        self._calibration, self._reader = calibration, self._reader_for(calibration)
+        self._calibration = calibration
+        self._reader = self._other_reader = self._reader_for(calibration)
 
     def process(self, frame: Frame) -> Lanes:
         height, width = frame.pixels.shape[:2]
@@ -86,6 +89,9 @@ class LaneTracker:
             # These jobs share the surveyed frames, and take turns while the lane is settled.
             if not (self._learn_mount(frame, interval, signals.speed) and self._road.is_settled):
                 self._watch_stillness(runs)
+            # Paint needs fewer pixels than dots do. Only a frame of the same size shows a repeat.
+            enough = self._calibration.width * _FOCAL_FOR_PAINT / self._calibration.fx
+            self.least_width = enough if self._road.is_painted else math.inf
         return self._lanes(self._health(frame))
 
     def outline(self, side: Side) -> Floats:
@@ -134,12 +140,11 @@ class LaneTracker:
         return RoadReader(calibration, self._mount, self._position.z, pitch, self._settings.reach)
 
     def _fit_view(self, width: int, height: int) -> None:
-        sized_for = self._reader.whole.calibration
-        is_resized = (width, height) != (sized_for.width, sized_for.height)
-        if (
-            is_resized
-            or abs(self._road.filter.state[states.PITCH] - self._reader.whole.pitch) > _REGRID_AT
-        ):
+        """Frames may go back and forth between two sizes, so the other's reader is kept."""
+        if self._reader.size != (width, height):
+            self._reader, self._other_reader = self._other_reader, self._reader
+        turned = abs(self._road.filter.state[states.PITCH] - self._reader.whole.pitch)
+        if self._reader.size != (width, height) or turned > _REGRID_AT:
             self._reader = self._reader_for(self._calibration.resized(width, height))
 
     def _read(self, frame: Frame, view: RoadView, runs: Runs) -> None:

@@ -11,7 +11,8 @@ Shape = Literal["straight", "left", "right", "straight-left", "straight-right", 
 Branch = Literal["none", "exit", "merge", "widening", "junction"]
 Light = Literal["day", "dusk", "night"]
 Load = Literal["unladen", "laden"]
-Surface = Literal["asphalt", "concrete", "patched"]
+Surface = Literal["asphalt", "concrete", "patched", "snow"]
+Verge = Literal["none", "gravel", "kerbstones"]
 
 
 class Road(Settings):
@@ -30,6 +31,9 @@ class Road(Settings):
     )
     branch: Branch = setting("none", "What the lane's right line does every 300 m")
     kerb: bool = setting(False, "A gutter, a kerb and a pavement in place of the lane's right line")
+    verge: Verge = setting(
+        "none", "Bright gravel beside the lane's right line; or, for that line, kerbstones in places"
+    )
     arrows: bool = setting(False, "An arrow in the lane every 45 m")
     dots: bool = setting(False, "Groups of raised dots in place of each dashed line")
 
@@ -37,17 +41,23 @@ class Road(Settings):
     def _has_a_line_to_branch(self) -> "Road":
         if self.kerb and self.branch != "none":
             raise ValueError("a kerb leaves no right line to branch. Choose kerb or branch")
+        if self.verge != "none" and (self.kerb or self.branch != "none"):
+            raise ValueError("a verge needs a plain right line. Choose verge, kerb or branch")
         return self
 
 
 class Look(Settings):
-    surface: Surface = setting("asphalt", "Patched turns from asphalt to concrete and back")
+    surface: Surface = setting(
+        "asphalt", "Patched turns from asphalt to concrete and back; snow has ruts, and hides the paint"
+    )
     light: Light = setting("day", "At dusk and at night the headlights are on")
     wear: float = setting(0.2, "How much of the paint has gone, in patches", ge=0, le=1)
     shadows: bool = setting(True, "Shadows of trees, poles and a bridge, by day")
     seams: bool = setting(True, "Tar seams beside the markings and across the road")
     tunnel: bool = setting(False, "Sodium lamps and sooty asphalt, whatever the light and surface")
     drops: bool = setting(False, "Drops of rain that stay on the windscreen")
+    low_sun: bool = setting(False, "The sun is low ahead: a veil, and a streak down the picture")
+    bonnet: bool = setting(False, "A dark bonnet hides the near road, and mirrors lights")
     truck_ahead: float | None = setting(
         None, "A truck keeps this far ahead of the camera", unit="m", ge=8, le=100
     )

@@ -1,4 +1,4 @@
-"""What a public road has and a test track has not: branches, arrows, dots and a kerb.
+"""What a public road has and a test track has not: branches, arrows, dots, kerbs and gravel.
 
 These change only what is drawn. The lane, its truth and its survey stay as the layout has them.
 """
@@ -44,6 +44,8 @@ _KERB: tuple[tuple[Material, float], ...] = (
     ("kerb", 0.18),
     ("pavement", 1.5),
 )  # m
+_KERBSTONES, _KERBSTONE_WIDTH = ((119.9, 0), (120, 1), (250, 1), (250.1, 0)), 0.15  # m
+_GRAVEL_GAP, _GRAVEL_WIDTH, _GRAVEL_RAGGEDNESS, _GRAVEL_PERIOD = 0.2, 0.5, 0.04, 64.0  # m
 
 
 def as_drawn(
@@ -51,6 +53,8 @@ def as_drawn(
 ) -> tuple[PaintedLine, ...]:
     """`right` bounds the driven lane, and `others` are the rest of the layout's lines."""
     lines = [*others, *(_kerb(right) if road.kerb else _branched(right, road.branch))]
+    if road.verge != "none":
+        lines = [*others, *(_with_gravel(right) if road.verge == "gravel" else _kerbstones(right))]
     if road.dots:
         lines = [_dotted(line) if line.gap else line for line in lines]
     if road.arrows:
@@ -80,6 +84,22 @@ def _dotted(line: PaintedLine) -> PaintedLine:
     offsets, widths = np.full(5, line.offsets[0]), _DOT_WIDTH * np.array([1, 1, 0, 0, 1])
     gap = _DOT_SPACING - _DOT_LENGTH
     return PaintedLine(line.name, stations, offsets, widths, "white", _DOT_LENGTH, gap, _DOT_PERIOD)
+
+
+def _with_gravel(line: PaintedLine) -> list[PaintedLine]:
+    """Its edges are ragged."""
+    stations = np.arange(0.0, _GRAVEL_PERIOD + 1)
+    near, far = np.random.default_rng(0).normal(0, _GRAVEL_RAGGEDNESS, (2, len(stations)))
+    near += line.offsets[0] - line.widths[0] / 2 - _GRAVEL_GAP
+    far += near.mean() - _GRAVEL_WIDTH
+    gravel = PaintedLine("gravel", stations, (near + far) / 2, near - far, "gravel")
+    return [line, replace(gravel, period=_GRAVEL_PERIOD)]
+
+
+def _kerbstones(line: PaintedLine) -> list[PaintedLine]:
+    stations, is_laid = np.array(_KERBSTONES, float).T
+    offsets, widths = np.full_like(stations, line.offsets[0]), _KERBSTONE_WIDTH * is_laid
+    return [PaintedLine("kerb", stations, offsets, widths, "kerb", period=_BRANCH_PERIOD)]
 
 
 def _kerb(line: PaintedLine) -> list[PaintedLine]:

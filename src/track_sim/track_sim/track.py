@@ -14,7 +14,7 @@ from track_formats.annex3 import Colour
 from track_formats.evidence import Survey, SurveyedLine
 from track_sim.centreline import Centreline
 
-Material = Colour | Literal["gutter", "kerb", "pavement"]
+Material = Colour | Literal["gutter", "kerb", "pavement", "gravel"]
 
 _SURVEY_SPACING = 5.0  # m
 _SURVEY_SIGMA = 0.002  # m: the points are exact, but a stored map rounds them

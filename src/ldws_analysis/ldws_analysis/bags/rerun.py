@@ -1,5 +1,6 @@
 """Puts recorded sensors through today's system, and compares the outcome with the recording."""
 
+import math
 import statistics
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -11,7 +12,7 @@ from ldws_analysis.bags.recording import CameraRecord
 from ldws_analysis.system_under_test import Output, SystemSettings, SystemUnderTest
 from ldws_common import topics
 from ldws_common.camera import Calibration, Frame
-from ldws_common.images import calibration_from_info
+from ldws_common.images import calibration_from_info, frame_from_compressed
 from ldws_common.messages import seconds
 from ldws_common.signals import HmiOutput, VehicleState
 from ldws_common.vehicle import Vehicle
@@ -96,7 +97,13 @@ class Rerun:
         elif (time := self._timeline.placed(seconds(message.header.stamp))) != self._newest_frame:
             self._newest_frame = time
             latency = statistics.median_high(self._latencies or [_UNRECORDED_LATENCY])
-            self._frames.append(_Delivery(time + latency, message, camera.to_frame, time))
+            to_frame = camera.to_frame if camera.topic is topics.IMAGE else self._decompress
+            self._frames.append(_Delivery(time + latency, message, to_frame, time))
+
+    def _decompress(self, message: Any) -> Frame:
+        """As finely as the live node does."""
+        least_width = self.system.tracker.least_width if self.system else math.inf
+        return frame_from_compressed(message, least_width)
 
     def _calibrate(self, calibration: Calibration) -> None:
         if self.system is None:

@@ -11,7 +11,7 @@ from track_sim.rendering import surface
 from track_sim.rendering.imager import Imager
 from track_sim.rendering.lens import RayGrid
 from track_sim.rendering.level_view import LevelView
-from track_sim.rendering.obstructions import drops
+from track_sim.rendering.obstructions import draw_bonnet, drops, sun_glare
 from track_sim.scenario import Stage
 from track_sim.world import Pose
 
@@ -48,9 +48,10 @@ class Renderer:
         self._gain = self._lighting(scenario.look)
         self._glints: Pixels | None = None
         if scenario.look.drops:
-            passed, glints = drops(size, stage.random("drops"))
-            self._glints = (glints * self._gain / _GAIN_ONE).astype(np.uint8)
-            self._gain = (self._gain * passed).astype(np.uint8)
+            self._look_through(*drops(size, stage.random("drops")))
+        if scenario.look.low_sun:
+            self._look_through(*sun_glare(size))
+        self._has_bonnet = scenario.look.bonnet
         self._sky_rows = 0
         self._canvas = self._clean(stage.start_pose(), stage.track.start, 0.0, 0.0)
         # The sky does not change, so rows that can never reach the road are drawn only once.
@@ -62,7 +63,15 @@ class Renderer:
         self._canvas[self._grid.pixel_row(self._sky_rows) :] = self._clean(
             pose, station, nod, heave
         )
+        if self._has_bonnet:
+            draw_bonnet(self._canvas, station)
         return self._imager.noisy(self._canvas)
+
+    def _look_through(self, passed: Floats, glints: Floats) -> None:
+        """Something on the glass passes a share of the light, and adds its own."""
+        before = 0.0 if self._glints is None else self._glints * passed
+        self._glints = (before + glints * self._gain / _GAIN_ONE).clip(0, 255).astype(np.uint8)
+        self._gain = (self._gain * passed).astype(np.uint8)
 
     def _clean(self, pose: Pose, station: float, nod: float, heave: float) -> Pixels:
         arm = euler2mat(pose.roll, pose.pitch, pose.yaw) @ self._position

@@ -20,10 +20,17 @@ ROWS, COLUMNS = 2048, 1024
 ALONG, ACROSS = LENGTH / ROWS, 2 * HALF_WIDTH / COLUMNS  # m in a texel
 
 PAINT = {"white": (226.0, 230.0, 230.0), "yellow": (58.0, 182.0, 222.0)}  # BGR
-STONE = {"gutter": (62.0, 61.0, 60.0), "kerb": (176.0, 180.0, 182.0), "pavement": (140.0,) * 3}
+STONE = {
+    "gutter": (62.0, 61.0, 60.0),
+    "kerb": (176.0, 180.0, 182.0),
+    "pavement": (140.0,) * 3,
+    "gravel": (228.0, 236.0, 240.0),
+}
 GRASS = (62, 112, 92)
 _ASPHALT = (92, 90, 88)
 _CONCRETE = (158, 166, 170)
+_SNOW = (190, 185, 180)
+_RUTS, _RUT_DEPTH = (-2.0, -1.5, -0.9, 0.9, 1.5, 2.0), 0.55  # m to the left; of the brightness
 _LANE_PITCH = 3.75  # m
 _WHEEL_PATH = 0.95  # m from the middle of a lane
 _SHADE = 0.45  # of the light is left in a shadow
@@ -52,13 +59,17 @@ def road_strip(look: Look, right_verge: int, left_verge: int) -> Strip:
     light = _light(random) if is_shaded else np.ones_like(brightness)
     colour = np.empty((ROWS, COLUMNS, 3), np.uint8)
     colour[:] = np.where(paved[:, None], _ASPHALT, GRASS)
-    concrete_rows = {"asphalt": 0, "patched": ROWS // 2, "concrete": ROWS}[look.surface]
+    concrete_rows = {"patched": ROWS // 2, "concrete": ROWS}.get(look.surface, 0)
     colour[: 0 if look.tunnel else concrete_rows, paved] = _CONCRETE
+    if is_snowy := look.surface == "snow" and not look.tunnel:
+        colour[:], brightness = _SNOW, _rutted(random, offsets)
     lit = cv2.convertScaleAbs(brightness * light, alpha=128)
     colour = np.asarray(cv2.multiply(colour, cv2.merge([lit] * 3), scale=1 / 128), np.uint8)
     # Paint goes in patches and in grains, and what is left fades.
     flaking = 0.8 * _noise(random, 1.0, 0.25) + 0.6 * _noise(random, 0.12, 0.04)
     left = np.clip(0.5 + (2.2 - 2.6 * look.wear) - flaking, 0.1, 1) * (1 - 0.3 * look.wear)
+    if is_snowy:
+        left[:] = 0.0
     on_paint = cv2.merge([cv2.convertScaleAbs(field, alpha=255) for field in (light, left)])
     return Strip(colour, np.asarray(on_paint, np.uint8))
 
@@ -70,6 +81,16 @@ def _noise(random: np.random.Generator, along: float, across: float) -> Field:
     margin = ROWS // rows
     wrapped = np.concatenate([grains[-1:], grains, grains[:1]]) * np.float32(1.4)
     return np.asarray(cv2.resize(wrapped, (COLUMNS, ROWS + 2 * margin))[margin:-margin], np.float32)
+
+
+def _rutted(random: np.random.Generator, offsets: Field) -> Field:
+    """Snow's brightness: many wheels have cut wandering ruts, and left ridges between them."""
+    brightness = 1 + 0.06 * _noise(random, 0.5, 0.2)
+    for offset in _RUTS:
+        wander, breadth = (_noise(random, along, 2 * HALF_WIDTH) for along in (8.0, 4.0))
+        across = (offsets - offset - 0.06 * wander) / np.maximum(0.17 + 0.04 * breadth, 0.05)
+        brightness *= 1 - _RUT_DEPTH * np.exp(-(across**4))
+    return np.asarray(brightness, np.float32)
 
 
 def _seams(random: np.random.Generator) -> Field:
