@@ -61,7 +61,7 @@ _IS_AS_MOUNTED = _Curve((0.11, 0.17), (1.0, 0.5))
 
 _CLOSE = 0.25  # m from the tyre, where a warning is all but due
 _PROBATION, _ON_PROBATION = 0.45, 0.65  # s; the most confidence until then, too little to warn
-_GOOD_PARTNER = 0.8  # its chance of being paint
+_GOOD_MERIT, _SURE_MERIT = 0.16, 0.35
 _CROSSING_WITHIN, _SLOWEST_APPROACH = 2.5, 0.05  # s, m/s
 _CARRIED_SIGMA = 0.3  # m: as much as R130 6.5.2 allows beyond the marking
 _CROSSED = 0.7  # m past its near edge, which is beyond that limit for the widest marking
@@ -104,6 +104,9 @@ def _confidence_in(line: Line, circumstances: Circumstances) -> float:
         * _IS_IN_SCOPE.at(abs(curvature))
         * _IS_AS_MOUNTED.at(abs(yaw))
     )
-    is_unproven = by_partner < _GOOD_PARTNER and line.neat_for < _PROBATION
+    is_in_a_lane = partner and any(
+        each.merit > (_SURE_MERIT if each.litter > 0 else _GOOD_MERIT) for each in (line, partner)
+    )
+    is_unproven = line.neat_for < _PROBATION and not is_in_a_lane
     is_sudden = room < _CLOSE and age < 2 * _PROBATION
     return min(chance, _ON_PROBATION) if is_unproven or is_sudden else chance

@@ -46,7 +46,7 @@ class Contest:
             return road
         rival = self._rival
         self._leads.append(rival.fit - road.fit)
-        lead = fmean(self._leads)
+        lead = fmean(self._leads[len(self._leads) // 2 :])  # a search flatters its own frame
         is_better = lead > (_CLEAR_LEAD if road.age else 0.0) and rival.sides_believed > 0
         has_no_history = not (road.age and road.sides_believed)
         if rival.age < _TRIAL and not (has_no_history and (is_better or not road.lines)):

@@ -3,6 +3,7 @@
 import cv2
 import numpy as np
 
+from ldws_common.arrays import Floats
 from ldws_common.camera import Pixels
 from ldws_perception.paint import BLACK_LEVEL, Stripes
 from ldws_perception.road_view import COLUMNS, IN_LANE, MIDDLE, RoadView
@@ -26,7 +27,8 @@ _SPECKLED = 80  # spots; among more, any line can be drawn
 _LEAST_TRAVEL, _MOST_TRAVEL = 0.2, 8.0  # m between two looks that can be compared
 _IN_LINE, _STEEPEST = 0.1, 0.06  # m, and more for each metre along the road
 _RANGE_ERROR, _SPEED_ERROR = 0.025, 0.3  # shares
-_UNPROVEN = 0.4  # of its vote, for a dot that the last look did not show
+_SPACINGS = (0.6, 3.0)  # m from a dot to the next, or the next but one
+_UNPROVEN = 0.4  # of its vote, for a dot that does not do both
 
 
 def find_dots(view: RoadView, grid: Pixels) -> Stripes:
@@ -70,14 +72,25 @@ def find_dots(view: RoadView, grid: Pixels) -> Stripes:
     )
 
 
-def moving_dots(dots: Stripes, before: Stripes, travel: float) -> Stripes:
-    """Dots come nearer as the vehicle drives. Lights in a bonnet or on the glass stay where they are."""
-    if not _LEAST_TRAVEL < travel < _MOST_TRAVEL:
-        return dots
-    nearer = before.ahead[:, None] - dots.ahead
-    is_in_line = abs(before.left[:, None] - dots.left) < _IN_LINE + _STEEPEST * abs(nearer)
-    slack = _RANGE_ERROR * dots.ahead
-    has_moved = (is_in_line & (abs(nearer - travel) < slack + _SPEED_ERROR * travel)).any(axis=0)
-    has_stayed = (is_in_line & (abs(nearer) < slack)).any(axis=0)
-    clarity = np.where(has_moved, dots.clarity, _UNPROVEN * dots.clarity)
-    return dots._replace(clarity=clarity).only(has_moved | ~has_stayed)
+def dots_of_a_line(dots: Stripes, before: Stripes | None, travel: float) -> Stripes:
+    """Those that recur along the road, or have come nearer since a look `travel` metres back.
+
+    Noise does neither, and lights in a bonnet or on the glass stay where they are.
+    """
+    nearer, is_in_line = _in_line(dots, dots)
+    recurs = (is_in_line & (abs(nearer) > _SPACINGS[0]) & (abs(nearer) < _SPACINGS[1])).any(axis=0)
+    if before is None or not _LEAST_TRAVEL < travel < _MOST_TRAVEL:
+        is_kept, is_proven = np.ones_like(recurs), recurs
+    else:
+        nearer, is_in_line = _in_line(before, dots)
+        slack = _RANGE_ERROR * dots.ahead
+        has_moved = (is_in_line & (abs(nearer - travel) < slack + _SPEED_ERROR * travel)).any(axis=0)
+        has_stayed = (is_in_line & (abs(nearer) < slack)).any(axis=0)
+        is_kept, is_proven = has_moved | (recurs & ~has_stayed), has_moved & recurs
+    return dots._replace(clarity=dots.clarity * np.where(is_proven, 1.0, _UNPROVEN)).only(is_kept)
+
+
+def _in_line(others: Stripes, dots: Stripes) -> tuple[Floats, np.ndarray]:
+    """With a row for each of the others: how much nearer each dot is, and whether it is in line."""
+    nearer = others.ahead[:, None] - dots.ahead
+    return nearer, abs(others.left[:, None] - dots.left) < _IN_LINE + _STEEPEST * abs(nearer)

@@ -14,6 +14,9 @@ _RIVAL_WITHIN, _RIVAL_SHARE, _VOTES_OF_A_RIVAL = 2.0, 0.6, 12.0  # m; of its qua
 _LIKELIER_THAN_NOT = 0.5
 _NEAT, _AS_NEAT_AS_EVER = 0.6, 0.75  # shares of a frame's stripes, and of the line's usual share
 _ESTABLISHED_AFTER = 1.0  # s seen neat
+_LITTER_SHARE = float(__import__("os").environ.get("LS",0.6))
+_PACE_IN_LITTER = 0.3
+_FAR_SHARE = 0.08
 _MERIT_TIME = 4.0  # s
 _DOTS_SPREAD = 0.6  # m in range: three dots in a row
 # The seconds for which a line's looks are remembered, and the stripes in its width.
@@ -40,6 +43,7 @@ class Evidence(NamedTuple):
     votes: float
     weight: float
     contrast: float
+    far_contrast: float  # of those beyond any bonnet
     ledge: float
     dots: float
     neat: float
@@ -62,6 +66,7 @@ class Line:
     seen_time: float
     paint_from: float
     paint_to: float = field(init=False)
+    found_at: float = field(init=False)
     near_at: float = field(init=False)  # when its paint last came near
     clear_at: float = field(init=False)  # when it was last seen clearly
     identity: object = field(default_factory=object)  # shared with its copy in a rival road
@@ -72,6 +77,8 @@ class Line:
     last_votes: float = 0.0  # in the last frame
     contrast: float = 0.0
     neatness: float = 0.0
+    litter: float = 0.0  # above 0 if the lane has lately held more streaks than this line has paint
+    depth: float = 0.0  # m: the spread in range of its stripes, of late
     neat_for: float = 0.0  # s for which it has been seen with straight edges
     merit: float = 0.0  # 0 to 1: how like paint it has looked, at its best of late
     ledge: float = 0.0  # how much brighter the ground is on its left, over its contrast
@@ -89,7 +96,7 @@ class Line:
 
     def __post_init__(self) -> None:
         self.paint_to = self.paint_from
-        self.near_at = self.clear_at = self.seen_at
+        self.found_at = self.near_at = self.clear_at = self.seen_at
 
     @property
     def reach(self) -> float:
@@ -105,6 +112,11 @@ class Line:
         return self.contrast * self.neatness
 
     @property
+    def comes_from_afar(self) -> bool:
+        """What lies on the road does. What is mirrored in a bonnet does not."""
+        return self._looks.far_contrast > _FAR_SHARE * self._looks.contrast
+
+    @property
     def is_trusted(self) -> bool:
         return self.confirmed and self.quality >= POOR_QUALITY
 
@@ -116,7 +128,7 @@ class Line:
     def is_established(self) -> bool:
         return self.is_believed and self.neat_for >= _ESTABLISHED_AFTER
 
-    def learn(self, seen: Evidence, time: float, luck: float, proof: Proof | None) -> None:
+    def learn(self, seen: Evidence, time: float, luck: float, litter: float, proof: Proof | None) -> None:
         """Take in one frame's stripes, `luck` of whose votes clutter may have given.
 
         `proof` is what it has still to show.
@@ -125,8 +137,10 @@ class Line:
         step, self._learnt_time = min(time - self._learnt_time, _LONGEST_STEP), time
         self.votes += max(seen.votes - luck, 0.0) * min(step / _FULL_STEP, 1.0)
         self.last_votes = seen.votes
+        excess = litter - _LITTER_SHARE * seen.votes
+        self.litter = excess + self.litter * math.exp(-step / _SHORT_MEMORY[0])
         if seen.neat > _NEAT * seen.weight and not is_first:
-            self.neat_for += step
+            self.neat_for += step * (_PACE_IN_LITTER if self.litter > 0 else 1.0)
         # Where a line is expected, a bad first impression must not be held against it for long.
         is_newcomer = proof is not None and proof.length <= 1
         memory, width_memory = _SHORT_MEMORY if is_newcomer else _MEMORY
@@ -135,6 +149,8 @@ class Line:
         self.contrast = min(looks.contrast / looks.weight, 1.0)
         self.neatness = looks.neat / (looks.weight + 0.5)
         self.ledge, self.is_dotted = looks.ledge / looks.contrast, 2 * looks.dots > looks.weight
+        mean_square, mean = looks.ahead_squared / looks.weight, looks.ahead / looks.weight
+        self.depth = math.sqrt(abs(mean_square - mean * mean))
         # Paint does not turn into something else, so a poor patch counts only if it goes on.
         kept = math.exp(-step / _MERIT_TIME) if self.is_established else 0.0
         self.merit = max(self.quality * self.neatness, kept * self.merit)
@@ -162,12 +178,8 @@ class Line:
         return seen.neat >= _AS_NEAT_AS_EVER * self.neatness * seen.weight
 
     def shows(self, proof: Proof) -> bool:
-        looks = self._looks
-        if not looks.weight:
-            return False
-        depth = abs(looks.ahead_squared / looks.weight - (looks.ahead / looks.weight) ** 2) ** 0.5
-        shown = (self.votes, self.neatness, self.quality, self.length, depth)
-        recurs = depth >= _DOTS_SPREAD or not self.is_dotted
+        shown = (self.votes, self.neatness, self.quality, self.length, self.depth)
+        recurs = self.depth >= _DOTS_SPREAD or not self.is_dotted
         return recurs and all(has >= needs for has, needs in zip(shown, proof, strict=True))
 
     def gap_to(self, other: "Line") -> float:

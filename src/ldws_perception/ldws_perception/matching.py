@@ -71,7 +71,8 @@ class Match(NamedTuple):
         blur = np.square(pixel / _SHARP_PIXEL)
         sharpness = np.maximum(is_neat, _RAGGED_WEIGHT) / (1 + blur * blur)
         ones, clarity = np.ones(len(ahead)), stripes.clarity
-        looks = (stripes.contrast, stripes.ledge, stripes.is_dot, is_neat)
+        is_far = stripes.ahead > stripes.view.beyond_bonnet
+        looks = (stripes.contrast, stripes.contrast * is_far, stripes.ledge, stripes.is_dot, is_neat)
         shares = np.array(
             (ones, clarity, ones, *looks, ahead, ahead * ahead, sharpness, sharpness * width)
         )

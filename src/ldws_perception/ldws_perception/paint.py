@@ -21,7 +21,8 @@ _FLANKS = _EDGE_COLUMNS + _FLANK_COLUMNS * np.arange(3)[:, None]
 _TO_THE_GAP = 4  # columns from a run to the middle of the bare road that paint has beside it
 _GRID_BLUR, _LENS_BLUR = 3.3, 2.2  # columns and pixels over which a sharp edge rises
 BLACK_LEVEL = 8.0  # grey levels: keeps a ratio in deep shade from being all noise
-_CONTRAST_IN_SHADE = 0.7
+_EVEN = 0.2  # of a stripe's rise
+_CONTRAST_IN_SHADE, _VOTE_IN_SHADE = 0.7, 0.4  # of a stripe that does not stand out
 _FULL_VOTE_CONTRAST = 0.25
 _STRIPE_LIMIT = 500
 
@@ -128,15 +129,16 @@ def find_stripes(
     fits, left, width, pixel_size, edge = _outlines(view, runs, barred)
     level, beside, beyond, ledge = _levels(runs, left > 0)
     scale, rise = 1 / (beside + BLACK_LEVEL), level - beside
-    # Bare road between two tyre tracks, seams or shadows is brighter than they are, but not than
-    # the lane, or than the ground beyond them.
-    stands_out = level > np.minimum(beyond, runs.lane[runs.row]) * (1 + least_contrast)
+    # What is left between two ruts, seams or shadows is brighter than they are, but not than the
+    # lane, and the ground brightens again beyond them.
+    stands_out = (level > runs.lane[runs.row] * (1 + least_contrast)) | (beyond < _EVEN * rise)
     fits &= (rise * scale > np.where(stands_out, least_contrast, _CONTRAST_IN_SHADE)) & (edge > 0)
     # Paint has edges as sharp as the camera allows. Glare, sheen and ruts have not.
     sharpness = np.minimum(edge / np.maximum(rise, 1.0), 1.0)
     scale *= sharpness
     contrast = rise * scale
     clarity = np.minimum(contrast / _FULL_VOTE_CONTRAST, 1.0) * sharpness * sharpness
+    clarity *= np.where(stands_out, 1.0, _VOTE_IN_SHADE)
     return _chosen(view, runs, fits, (left, width, contrast, pixel_size, clarity), ledge * scale)
 
 
@@ -178,8 +180,8 @@ def _chosen(
 
 
 def _levels(runs: Runs, is_left: np.ndarray) -> tuple[Floats, ...]:
-    """The mean level of each run, of the ground beside it and of the ground beyond that; and how
-    much brighter the ground is on its left than on its right.
+    """The mean level of each run and of the ground beside it; how much brighter the ground is
+    beyond that; and how much brighter it is on the run's left than on its right.
     """
     sums = cv2.integral(runs.smooth.reshape(1, -1))[1]
     start = runs.start.astype(np.intp) + 1
@@ -188,7 +190,8 @@ def _levels(runs: Runs, is_left: np.ndarray) -> tuple[Floats, ...]:
     near_left, far_left = (before[:-1] - before[1:]) / _FLANK_COLUMNS
     near_right, far_right = (after[1:] - after[:-1]) / _FLANK_COLUMNS
     # The lane's side counts for more: beyond an edge line there may be anything.
-    beside = np.maximum(np.where(is_left, near_right, near_left), (near_left + near_right) / 2)
+    near = (near_left + near_right) / 2
+    beside = np.maximum(np.where(is_left, near_right, near_left), near)
     # It is a ledge only as far as both the flanks and the gaps right next to the run say so.
     darkest = cv2.erode(runs.smooth, _ACROSS_AN_EDGE)
     gaps = darkest.take(start - _TO_THE_GAP - 1, mode="clip").astype(float)
@@ -196,4 +199,4 @@ def _levels(runs: Runs, is_left: np.ndarray) -> tuple[Floats, ...]:
     flanks = np.minimum(near_left, far_left) - np.minimum(near_right, far_right)
     ledge = np.minimum(np.maximum(flanks, np.minimum(gaps, 0)), np.maximum(gaps, 0))
     level = (sums[stop] - sums[start]) / (stop - start)
-    return level, np.maximum(beside, runs.road), np.maximum(far_left, far_right), ledge
+    return level, np.maximum(beside, runs.road), (far_left + far_right) / 2 - near, ledge

@@ -4,7 +4,7 @@ from functools import cached_property
 
 from ldws_common.arrays import Floats
 from ldws_common.camera import Calibration, Frame
-from ldws_perception.dots import DOT_ROWS, find_dots, moving_dots
+from ldws_perception.dots import DOT_ROWS, dots_of_a_line, find_dots
 from ldws_perception.paint import Stripes
 from ldws_perception.road_view import RoadView
 from ldws_perception.stillness import StillnessWatch
@@ -27,7 +27,7 @@ class RoadReader:
     def dots(self, frame: Frame, odometer: float) -> Stripes:
         before, travel = self._dots, odometer - self._dots_at
         self._dots, self._dots_at = find_dots(self._fine, self._fine.sample(frame)), odometer
-        return self._dots if before is None else moving_dots(self._dots, before, travel)
+        return dots_of_a_line(self._dots, before, travel)
 
     @cached_property
     def _fine(self) -> RoadView:

@@ -33,6 +33,7 @@ _LONGEST_WAIT, _UNCONFIRMED_WAIT = 1.5, 0.25  # s
 _OUT_OF_SIGHT = 0.35  # s
 _UNCLEAR_AFTER = 4.0  # m
 _ONLY_AFAR = 1.5  # longest gaps for which a line may be seen with none of its paint coming near
+_NEW_FOR = 3.5  # m
 _SCALE_SIGMA = 0.007  # of a line's offset, for what height and roll leave unknown
 _PROVES_MOUNT = 1.0  # s between two lines
 _MOTION_SEEN_AFTER = 0.28  # s
@@ -251,6 +252,7 @@ class Road:
         needed = _STRIPES_TO_SEE + int(CLUTTER_SHARE * (stripes.worth @ is_clutter))
         luck = _LUCK * float((stripes.votes * stripes.clarity) @ is_clutter)
         near = math.sqrt(stripes.view.ahead[0] * self._settings.reach)
+        is_under = (abs(match.sighting.offset) < 1.2) & (match.sighting.ahead < near)
         for line in self.lines:
             seen, nearest, farthest = evidence[line.slot]
             is_faint_litter = seen.votes < needed and 2 * seen.neat < seen.weight
@@ -263,14 +265,18 @@ class Road:
             if seen.votes >= needed + _CLEAR_SIGHTING and line.is_clear_in(seen):
                 line.clear_at = self.odometer
                 self._clear_at = self.odometer if line.is_trusted else self._clear_at
-            self._see(line, seen, luck)
+            litter = 0.0
+            if not line.is_established:
+                is_litter = is_under & (abs(match.sighting.offset - line.offset) > 0.4)
+                litter = float((stripes.votes * np.minimum(stripes.contrast * (seen.weight / seen.contrast), 1)) @ is_litter)
+            self._see(line, seen, luck, litter)
         self._review()
 
-    def _see(self, line: Line, seen: Evidence, luck: float) -> None:
+    def _see(self, line: Line, seen: Evidence, luck: float, litter: float) -> None:
         line.seen_at, line.seen_time, proof = self.odometer, self._time, None
         if not line.confirmed:
             proof = proof_needed(line, self.lane, self._half_width, at_first_sight=not self.age)
-        line.learn(seen, self._time, luck, proof)
+        line.learn(seen, self._time, luck, litter, proof)
         self.support += seen.votes * line.confirmed
 
     def _forget_last_frame(self) -> None:
@@ -358,4 +364,7 @@ class Road:
         patience = _LONGEST_WAIT if line.confirmed else _UNCONFIRMED_WAIT
         is_near = self.odometer - line.seen_at <= self._settings.longest_gap
         is_near &= self.odometer - line.near_at <= _ONLY_AFAR * self._settings.longest_gap
-        return line.is_being_crossed or (is_near and self._time - line.seen_time <= patience)
+        is_recent = self._time - line.seen_time <= patience
+        is_new = self.odometer - line.found_at < _NEW_FOR
+        moves = is_new or line.is_established or line.comes_from_afar
+        return line.is_being_crossed or (is_near and is_recent and moves)

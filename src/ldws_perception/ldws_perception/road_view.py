@@ -18,6 +18,7 @@ _STEP_BESIDE, _STEP_GROWTH = 0.018, 0.0005  # m between columns, and more for ea
 _LANE_EDGES = (-1.5, 0.0, 1.5)  # m; the grid starts where one of these comes into view
 _TRACED_EVERY = 8  # columns; a lens is smooth enough to interpolate between them
 _TRACED = (np.arange(-1, COLUMNS // _TRACED_EVERY + 1) + 0.5) * _TRACED_EVERY - 0.5
+_BONNET_SHARE = 0.36  # of the rows, at most
 _YELLOW_GAIN = 0.8
 _BRIGHTNESS_GAIN = 0.8  # leaves room in 8 bits for yellow on bright concrete
 
@@ -37,6 +38,7 @@ class RoadView:
         self.calibration, self.height, self.pitch = calibration, height, pitch
         self._to_camera = rotation(pitch=pitch) @ mount
         self.ahead = _in_proportion(self._nearest_in_view(reach), reach, rows)
+        self.beyond_bonnet = float(self.ahead[round(rows * _BONNET_SHARE)])  # m ahead
         self.step = _STEP_BESIDE + _STEP_GROWTH * self.ahead
         self.pixel_size = np.hypot(self.ahead, height) / calibration.fx  # m, across the road
         left = (MIDDLE - _TRACED) * self.step[:, None]

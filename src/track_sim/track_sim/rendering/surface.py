@@ -87,7 +87,7 @@ def _rutted(random: np.random.Generator, offsets: Field) -> Field:
     """Snow's brightness: many wheels have cut wandering ruts, and left ridges between them."""
     brightness = 1 + 0.06 * _noise(random, 0.5, 0.2)
     for offset in _RUTS:
-        wander, breadth = (_noise(random, along, 2 * HALF_WIDTH) for along in (8.0, 4.0))
+        wander, breadth = (_noise(random, along, 2 * HALF_WIDTH) for along in (4.0, 1.0))
         across = (offsets - offset - 0.06 * wander) / np.maximum(0.17 + 0.04 * breadth, 0.05)
         brightness *= 1 - _RUT_DEPTH * np.exp(-(across**4))
     return np.asarray(brightness, np.float32)
