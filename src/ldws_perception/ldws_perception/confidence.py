@@ -61,7 +61,7 @@ _IS_AS_MOUNTED = _Curve((0.11, 0.17), (1.0, 0.5))
 
 _CLOSE = 0.25  # m from the tyre, where a warning is all but due
 _PROBATION, _ON_PROBATION = 0.45, 0.65  # s; the most confidence until then, too little to warn
-_GOOD_MERIT, _SURE_MERIT = 0.16, 0.35
+_GOOD_MERIT, _SURE_MERIT, _GOOD_VOTES = 0.16, 0.35, 30.0  # the second in a littered lane
 _CROSSING_WITHIN, _SLOWEST_APPROACH = 2.5, 0.05  # s, m/s
 _CARRIED_SIGMA = 0.3  # m: as much as R130 6.5.2 allows beyond the marking
 _CROSSED = 0.7  # m past its near edge, which is beyond that limit for the widest marking
@@ -79,11 +79,17 @@ def _is_being_crossed(line: Line, circumstances: Circumstances) -> bool:
     room, speed = circumstances.room, circumstances.approach_speed
     return (
         line.is_believed
+        and any(each and each.neat_for >= _PROBATION for each in (line, circumstances.partner))
         and (line.is_being_crossed or circumstances.unclear == 0)
         and speed > _SLOWEST_APPROACH
         and -_CROSSED < room < speed * _CROSSING_WITHIN
         and line.sigma < _CARRIED_SIGMA
     )
+
+
+def _is_plainly_paint(line: Line) -> bool:
+    least_merit = _SURE_MERIT if line.litter > 0 else _GOOD_MERIT
+    return line.merit > least_merit and line.votes > _GOOD_VOTES
 
 
 def _confidence_in(line: Line, circumstances: Circumstances) -> float:
@@ -104,9 +110,7 @@ def _confidence_in(line: Line, circumstances: Circumstances) -> float:
         * _IS_IN_SCOPE.at(abs(curvature))
         * _IS_AS_MOUNTED.at(abs(yaw))
     )
-    is_in_a_lane = partner and any(
-        each.merit > (_SURE_MERIT if each.litter > 0 else _GOOD_MERIT) for each in (line, partner)
-    )
+    is_in_a_lane = partner and (_is_plainly_paint(line) or _is_plainly_paint(partner))
     is_unproven = line.neat_for < _PROBATION and not is_in_a_lane
     is_sudden = room < _CLOSE and age < 2 * _PROBATION
     return min(chance, _ON_PROBATION) if is_unproven or is_sudden else chance

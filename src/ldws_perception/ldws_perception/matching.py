@@ -36,6 +36,7 @@ _ONE_OF = np.eye(SLOTS)
 _SCALES = slice(HEAVE, LEAN + 1)
 _PITCHES = slice(PITCH, BOUNCE + 1)
 _CLAIM = 1.0  # m
+_BESIDE_A_LINE, _MOST_INSIDE = 0.3, 1.5  # m
 _NOWHERE = 1e3  # m: where the line of an empty slot is put
 
 
@@ -54,6 +55,13 @@ class Match(NamedTuple):
 
     def on(self, lines: Iterable[Line]) -> np.ndarray:
         return np.asarray(self.owners[[line.slot for line in lines]].any(axis=0))
+
+    def litter(self, line: Line, seen: Evidence, lane: Iterable[Line], near: float) -> float:
+        """The votes of other streaks in the near lane, as far as they are as bright as this line."""
+        ahead, offset, _, _ = self.sighting
+        is_inside = (abs(offset) < min(abs(line.offset) - _BESIDE_A_LINE, _MOST_INSIDE)) & (ahead < near)
+        brightness = np.minimum(self.stripes.contrast * (seen.weight / seen.contrast), 1.0)
+        return float((self.stripes.votes * brightness) @ (is_inside & ~self.on(lane)))
 
     def evidence(self) -> list[tuple[Evidence, float, float]]:
         """By slot, with the range of its nearest and its farthest paint."""

@@ -13,6 +13,7 @@ _WIDER_THAN_PAINT = np.ones((1, 33), np.uint8)
 _ACROSS_AN_EDGE = _WIDER_THAN_A_SEAM = np.ones((1, 7), np.uint8)
 _NARROWEST, _WIDEST = 0.05, 0.62  # m
 _NOISE_MULTIPLE, _LEAST_STEP = 3.0, 3.0  # of the road's own grain; grey levels
+_BRIGHT_SHARE = float(__import__("os").environ.get("BS",0.7))
 _ROUGHEST = 10  # grey levels; a deeper dip is a seam, not grain
 _EDGE_COLUMNS, _FLANK_COLUMNS = 2, 12
 _MARGIN = _EDGE_COLUMNS + 1.0  # columns from the picture's edge
@@ -104,7 +105,7 @@ def find_runs(grid: Pixels, least_contrast: float) -> Runs:
     middle = (before[0::2] + before[1::2] + 1) >> 1
     return Runs(
         smooth,
-        lane[:, 0],
+        in_lane[:, round(in_lane.shape[1] * _BRIGHT_SHARE)],
         above.view(np.uint8).reshape(grid.shape),
         crossing[0::2],
         crossing[1::2],

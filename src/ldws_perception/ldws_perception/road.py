@@ -68,7 +68,9 @@ class Road:
     def is_proven(self) -> bool:
         """Whether two lines leave no room for a better view of the road."""
         is_neat = all(line.neatness > _GOOD_NEATNESS for line in self.lane.values())
-        return is_neat and (self._is_plain or (self._whole_for > 0 and self.is_usual))
+        if self._is_plain:
+            return is_neat or self.is_settled
+        return is_neat and self._whole_for > 0 and self.is_usual
 
     @property
     def is_steady(self) -> bool:
@@ -252,7 +254,6 @@ class Road:
         needed = _STRIPES_TO_SEE + int(CLUTTER_SHARE * (stripes.worth @ is_clutter))
         luck = _LUCK * float((stripes.votes * stripes.clarity) @ is_clutter)
         near = math.sqrt(stripes.view.ahead[0] * self._settings.reach)
-        is_under = (abs(match.sighting.offset) < 1.2) & (match.sighting.ahead < near)
         for line in self.lines:
             seen, nearest, farthest = evidence[line.slot]
             is_faint_litter = seen.votes < needed and 2 * seen.neat < seen.weight
@@ -265,10 +266,7 @@ class Road:
             if seen.votes >= needed + _CLEAR_SIGHTING and line.is_clear_in(seen):
                 line.clear_at = self.odometer
                 self._clear_at = self.odometer if line.is_trusted else self._clear_at
-            litter = 0.0
-            if not line.is_established:
-                is_litter = is_under & (abs(match.sighting.offset - line.offset) > 0.4)
-                litter = float((stripes.votes * np.minimum(stripes.contrast * (seen.weight / seen.contrast), 1)) @ is_litter)
+            litter = 0.0 if line.is_established or not (line.confirmed or not self.age) else match.litter(line, seen, self.lane.values(), near)
             self._see(line, seen, luck, litter)
         self._review()
 
