@@ -25,7 +25,14 @@ from roads.entries import TEXT_LIMIT, Finding
 
 MANIFEST = Path(__file__).resolve().parents[2] / "shared/real/hard-roads.json"
 # A third of the clips. Change no rule or constant for their sake, and run them last.
-HELD_OUT = ("lka-14", "tusimple-clip-b", "us-city", "us-night-highway", "us-viaduct", "us-wet-rural")
+HELD_OUT = (
+    "lka-14",
+    "tusimple-clip-b",
+    "us-city",
+    "us-night-highway",
+    "us-viaduct",
+    "us-wet-rural",
+)
 BOTH_TRACKED, ACTIVE_WITHOUT_PAINT, STRAIGHT = 0.97, 0.1, 0.95  # shares of the frames
 MOST_MOVED = 2.0  # frames
 FALSE_WARNINGS_OUT_OF_SCOPE = 2  # in one draw, between those clips
@@ -43,8 +50,9 @@ def false_warnings(outcome):
 def of_departures(departures):
     margins, moved = np.transpose([(each.margin, each.moved) for each in departures])
     words = (
-        f"{np.sum(margins > 0)} of {len(margins)} departures in time, margin {margins.min():.2f} to "
-        f"{margins.max():.2f} m; {np.sum(moved.round(1) <= MOST_MOVED)} moved by {MOST_MOVED:g} "
+        f"{np.sum(margins > 0)} of {len(margins)} departures in time, "
+        f"margin {margins.min():.2f} to {margins.max():.2f} m; "
+        f"{np.sum(moved.round(1) <= MOST_MOVED)} moved by {MOST_MOVED:g} "
         f"frames at most, the worst by {moved.max():.0f}"
     )
     return words, margins.min() > 0
@@ -56,7 +64,10 @@ def of_clip(name, entry, outcomes):
     active = [each.active for each in outcomes]
     parts = [
         (f"both lines {spread([each.both_tracked for each in outcomes])}", True),
-        (f"active {spread(active)}", not truth.get("no_paint") or max(active) < ACTIVE_WITHOUT_PAINT),
+        (
+            f"active {spread(active)}",
+            not truth.get("no_paint") or max(active) < ACTIVE_WITHOUT_PAINT,
+        ),
         (f"false warnings: {', '.join(false) or 'none'}", not (false and entry["in_scope"])),
     ]
     if truth.get("crossings"):
@@ -90,7 +101,9 @@ def of_group(title, entries, outcomes):
 
 def findings(folder, manifest, only, seeds):
     def chosen(kind):
-        return {name: each for name, each in manifest.get(kind, {}).items() if name in only or not only}
+        return {
+            name: each for name, each in manifest.get(kind, {}).items() if name in only or not only
+        }
 
     entries, outcomes = chosen("clips"), {}
     with ProcessPoolExecutor(PROCESSES, get_context("spawn")) as pool:
@@ -122,7 +135,10 @@ def main():
     try:
         manifest = json.loads(read_text(arguments.manifest, TEXT_LIMIT))
         for finding in findings(arguments.folder, manifest, arguments.only, seeds):
-            print(f"{'met' if finding.met else 'MISSED':7}{finding.case:22}{finding.measured}", flush=True)
+            print(
+                f"{'met' if finding.met else 'MISSED':7}{finding.case:22}{finding.measured}",
+                flush=True,
+            )
             missed |= not finding.met
     except InputError as error:
         print(error, file=sys.stderr)

@@ -1,15 +1,17 @@
-"""CPU time for a real 1280x720 frame on one thread, against a grey conversion and a baseline.
+"""CPU time for a real 1280x720 frame on one thread, against a sliding-window baseline.
 
 python benchmarks/perception_speed.py [--shared ../shared] [--rounds 5]
 
 Each is timed over whole clips in turn, so that all meet the same machine, and each is handed its
-frame freshly copied, as a driver or DDS would hand it over. Exits with 1 if perception and warning
-together cost more than 5 grey conversions at the median, or 15 at the 99th percentile.
+frame freshly copied, as a driver or DDS would hand it over: as pixels, and again as a JPEG's bytes.
+Exits with 1 unless, from pixels, the baseline's median is 15 times that of perception and warning
+together, and 5 times their 99th percentile.
 """
 
 import argparse
 import sys
 import time
+from collections import defaultdict
 from pathlib import Path
 
 import cv2
@@ -18,6 +20,7 @@ import numpy as np
 from ldws_analysis.detection import load_camera
 from ldws_analysis.footage import Footage
 from ldws_common.camera import Frame
+from ldws_common.images import decode_picture, to_jpeg
 from ldws_common.r130 import KMH
 from ldws_common.signals import VehicleState
 from ldws_perception.settings import PerceptionSettings
@@ -25,12 +28,9 @@ from ldws_perception.tracker import LaneTracker
 from ldws_warning.settings import WarningSettings
 from ldws_warning.system import WarningSystem
 
-LIMITS = {50: 5.0, 99: 15.0}  # grey conversions, by percentile
+LIMITS = {50: 15.0, 99: 5.0}  # times as fast as the baseline's median, by percentile
+JPEG_QUALITY = 85
 SHARED = Path(__file__).resolve().parents[2] / "shared"
-
-
-def grey(vehicle, calibration):
-    return lambda frame: cv2.cvtColor(frame.pixels, cv2.COLOR_BGR2GRAY)
 
 
 def baseline(vehicle, calibration):
@@ -66,11 +66,18 @@ def baseline(vehicle, calibration):
     return process
 
 
-def ours(vehicle, calibration):
+def baseline_from_jpeg(vehicle, calibration):
+    process = baseline(vehicle, calibration)
+    return lambda frame: process(Frame(frame.time, cv2.imdecode(frame.pixels, cv2.IMREAD_COLOR)))
+
+
+def ours(vehicle, calibration, is_jpeg=False):
     tracker = LaneTracker(vehicle, calibration, PerceptionSettings())
     system = WarningSystem(WarningSettings(), running=True)
 
     def process(frame):
+        if is_jpeg:
+            frame = Frame(frame.time, decode_picture(frame.pixels.tobytes(), tracker.least_width))
         state = VehicleState(frame.time, speed=100 * KMH, yaw_rate=0.0)
         tracker.on_vehicle(state)
         system.on_vehicle(state, frame.time)
@@ -80,22 +87,31 @@ def ours(vehicle, calibration):
     return process
 
 
+def ours_from_jpeg(vehicle, calibration):
+    return ours(vehicle, calibration, is_jpeg=True)
+
+
 def measure(shared, rounds):
     """The seconds that each contender took for each frame."""
     cv2.setNumThreads(1)
     folder = shared / "real/road/highway-720"
     camera = load_camera(folder / "vehicle.yaml")
-    contenders = (grey, baseline, ours)
-    times = {contender: [] for contender in contenders}
+    times = defaultdict(list)
     for clip in sorted(folder.glob("*.mp4")):
         frames = list(Footage(clip))
-        buffer = np.empty_like(frames[0].pixels)
-        for contender in contenders * rounds:
+        jpegs = [
+            Frame(frame.time, np.frombuffer(to_jpeg(frame.pixels, JPEG_QUALITY), np.uint8))
+            for frame in frames
+        ]
+        inputs = {baseline: frames, ours: frames, baseline_from_jpeg: jpegs, ours_from_jpeg: jpegs}
+        buffer = np.empty(frames[0].pixels.size, np.uint8)
+        for contender in [*inputs] * rounds:
             process = contender(*camera)
-            for frame in frames:
-                buffer[:] = frame.pixels
+            for frame in inputs[contender]:
+                copy = buffer[: frame.pixels.size].reshape(frame.pixels.shape)
+                copy[:] = frame.pixels
                 start = time.thread_time()
-                process(Frame(frame.time, buffer))
+                process(Frame(frame.time, copy))
                 times[contender].append(time.thread_time() - start)
     return times
 
@@ -106,13 +122,15 @@ def main():
     parser.add_argument("--rounds", type=int, default=5)
     arguments = parser.parse_args()
     times = measure(arguments.shared, arguments.rounds)
-    unit = np.median(times[grey])
-    print(f"{'':10}{'median ms':>10}{'99% ms':>10}{'greys':>8}{'99%':>8}")
-    for contender, seconds in times.items():
-        median, worst = np.percentile(seconds, [50, 99])
-        greys = f"{median / unit:8.1f}{worst / unit:8.1f}"
-        print(f"{contender.__name__:10}{median * 1e3:10.2f}{worst * 1e3:10.2f}{greys}")
-    return int(any(np.percentile(times[ours], at) > most * unit for at, most in LIMITS.items()))
+    print(f"{'':20}{'median ms':>10}{'99% ms':>10}{'as fast':>10}{'99%':>8}")
+    for theirs, own in ((baseline, ours), (baseline_from_jpeg, ours_from_jpeg)):
+        for contender in (theirs, own):
+            median, worst = np.percentile(times[contender], list(LIMITS))
+            unit = np.median(times[theirs])
+            ratios = f"{unit / median:10.1f}{unit / worst:8.1f}" if contender is own else ""
+            print(f"{contender.__name__:20}{median * 1e3:10.2f}{worst * 1e3:10.2f}{ratios}")
+    ratios = np.median(times[baseline]) / np.percentile(times[ours], list(LIMITS))
+    return int(np.any(ratios < list(LIMITS.values())))
 
 
 if __name__ == "__main__":

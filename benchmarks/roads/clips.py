@@ -136,7 +136,9 @@ class Clip:
         return Departure(
             drift,
             -math.inf if math.isnan(warned) else float(np.interp(warned, times, margin)),
-            np.nan_to_num(abs(warned - unchanged), nan=math.inf) * self.entry["fps"] / viewing.stride,
+            np.nan_to_num(abs(warned - unchanged), nan=math.inf)
+            * self.entry["fps"]
+            / viewing.stride,
             self._false((self._number(at), side) for at, side in drawn if not is_due(at, side)),
         )
 

@@ -12,7 +12,16 @@ from ldws_analysis.footage import Footage
 from ldws_common.signals import Side
 from ldws_common.text_files import read_text
 from ldws_perception.lens import rotation_of
-from roads.entries import ACROSS_TYRES, CAMERA_X, TEXT_LIMIT, WHEELBASE, Finding, camera_of, place_of, run
+from roads.entries import (
+    ACROSS_TYRES,
+    CAMERA_X,
+    TEXT_LIMIT,
+    WHEELBASE,
+    Finding,
+    camera_of,
+    place_of,
+    run,
+)
 
 PAINTED_FOUND, DOTTED_FOUND, WRONG = 0.96, 0.6, 0.01  # shares of the labelled lines
 AHEAD, ON_LABEL = np.linspace(5.0, 15.0, 11), 0.3  # m

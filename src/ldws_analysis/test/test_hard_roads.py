@@ -1,62 +1,36 @@
 """Perception and warning under each of the simulator's hard conditions."""
 
 import json
-import runpy
-from pathlib import Path
-from typing import NamedTuple
 
 import cv2
 import numpy as np
 import pytest
 
-from ldws_analysis.system_under_test import SystemSettings, SystemUnderTest
-from ldws_common.camera import Frame
-from ldws_common.signals import SIDES, Lanes, Side, SystemState
-from track_sim import Camera, Departure, Departures, LaneKeeping, Look, Road, Scenario, Simulation
+import hard_roads
+from ldws_common.signals import SIDES, Side
+from track_sim import Departure, Departures, LaneKeeping, Look, Road
 
-BENCHMARK = Path(__file__).resolve().parents[3] / "benchmarks/hard_roads.py"
-CAMERA = Camera(rate=10)
-
-
-class Outcome(NamedTuple):
-    left: np.ndarray  # the error in each frame; NaN where the side is not watched
-    right: np.ndarray
-    curvatures: list
-    warnings: list  # the side and the true margin at which each began
+LEFT, RIGHT = SIDES
+# A few run always, and the rest with the long tests.
+SEEDS = [2, 3, *(pytest.param(seed, marks=pytest.mark.long) for seed in (0, 1, *range(4, 10)))]
 
 
-def drive(script, road=None, look=None):
-    cv2.setNumThreads(1)
-    simulation = Simulation(Scenario(script, road or Road(), look=look or Look(), camera=CAMERA))
-    vehicle, lens = simulation.vehicle, simulation.calibration
-    system = SystemUnderTest(vehicle, lens, SystemSettings(), running=True)
-    errors, curvatures, warnings, last = [], [], [], Side.NONE
-    for now, signal in simulation:
-        outputs = {type(output): output for output in system.feed(signal, now)}
-        if isinstance(signal, Frame):
-            lanes, state, truth = (
-                outputs[Lanes],
-                outputs[SystemState],
-                simulation.truth(signal.time),
-            )
-            found = (state.left_distance, state.right_distance)
-            errors.append(np.subtract(found, [truth.distance(side) for side in SIDES]))
-            curvatures += [marking.curvature for marking in (lanes.left, lanes.right) if marking]
-            if state.warning not in (Side.NONE, last):
-                warnings.append((state.warning, truth.margin(state.warning)))
-            last = state.warning
-    return Outcome(*np.abs(errors).T, curvatures, warnings)
+def drawn(seed):
+    """A mount that is misstated by up to a degree, on a small bus or a truck."""
+    mount = np.random.default_rng(seed).uniform(-1, 1, 2).tolist()
+    vehicle = "m2" if seed % 4 < 2 else "n3"
+    return {"mount": mount, "seed": seed, "gyro": bool(seed % 2), "vehicle": vehicle}
 
 
-def is_followed(errors, within=0.1):
-    return np.isfinite(errors).mean() >= 0.9 and np.nanmax(errors) < within
+def departure(side, rate, lead_in):
+    return Departures((Departure(side, rate),), lead_in=lead_in, come_back=False)
 
 
 @pytest.mark.parametrize("branch", ["exit", "merge", "widening", "junction"])
-def test_a_line_that_parts_does_not_drag_the_other(branch):
-    outcome = drive(LaneKeeping(150), Road(branch=branch))
+def test_a_line_that_parts_does_not_drag_the_other(simulated_drive, branch):
+    outcome = simulated_drive(LaneKeeping(150), Road(branch=branch))
     assert outcome.warnings == []
-    assert is_followed(outcome.left)
+    assert outcome.follows(LEFT)
 
 
 @pytest.mark.parametrize(
@@ -64,31 +38,87 @@ def test_a_line_that_parts_does_not_drag_the_other(branch):
     [(Road(), Look(tunnel=True)), (Road(dots=True), Look())],
     ids=["tunnel", "dots"],
 )
-def test_a_departure_is_warned_in_time(road, look):
-    script = Departures((Departure(Side.LEFT, 0.6),), lead_in=2, come_back=False)
-    ((side, margin),) = drive(script, road, look).warnings
-    assert side is Side.LEFT
-    assert 0.3 < margin < 0.9
+def test_a_departure_is_warned_in_time(simulated_drive, road, look):
+    (warning,) = simulated_drive(departure(LEFT, 0.6, 2), road, look).warnings
+    assert warning.side is Side.LEFT
+    assert 0.3 < warning.margin < 0.9
 
 
-def test_drops_and_a_truck_ahead_do_not_bend_a_straight_road():
-    outcome = drive(LaneKeeping(80), look=Look(drops=True, truck_ahead=18, light="dusk"))
-    assert is_followed(outcome.left)
-    assert is_followed(outcome.right)
-    assert np.percentile(np.abs(outcome.curvatures), 95) < 1 / 500
+def test_drops_and_a_truck_ahead_do_not_bend_a_straight_road(simulated_drive):
+    outcome = simulated_drive(LaneKeeping(80), look=Look(drops=True, truck_ahead=18, light="dusk"))
+    assert outcome.follows(LEFT)
+    assert outcome.follows(RIGHT)
+    markings = [each for lanes in outcome.lanes for each in (lanes.left, lanes.right) if each]
+    assert np.percentile([abs(each.curvature) for each in markings], 95) < 1 / 500
 
 
-def test_an_arrow_is_not_a_marking():
-    outcome = drive(LaneKeeping(80), Road(arrows=True))
-    assert is_followed(outcome.left)
-    assert is_followed(outcome.right)
+def test_an_arrow_is_not_a_marking(simulated_drive):
+    outcome = simulated_drive(LaneKeeping(80), Road(arrows=True))
+    assert outcome.follows(LEFT)
+    assert outcome.follows(RIGHT)
 
 
 @pytest.mark.parametrize("light", ["day", "night"])
-def test_a_kerb_is_not_watched_as_a_marking(light):
-    outcome = drive(LaneKeeping(40), Road(kerb=True), Look(light=light))
-    assert is_followed(outcome.left)
+def test_a_kerb_is_not_watched_as_a_marking(simulated_drive, light):
+    outcome = simulated_drive(LaneKeeping(90), Road(kerb=True), Look(light=light))
+    assert outcome.follows(LEFT)
     assert np.isnan(outcome.right).all()
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_kerb_that_appears_on_the_other_side_does_not_delay_a_warning(simulated_drive, seed):
+    script = departure(LEFT, 0.6, lead_in=2.5 + seed / 10)
+    (warning,) = simulated_drive(script, Road(verge="kerbstones"), **drawn(seed)).warnings
+    assert 0.45 < warning.margin < 0.65
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_lone_dull_line_in_a_tunnel_is_kept_as_a_drift_begins(simulated_drive, seed):
+    road, look = (
+        Road(kerb=True, marking="france-motorway"),
+        Look(tunnel=True, truck_ahead=14, wear=0.4),
+    )
+    (warning,) = simulated_drive(departure(LEFT, 0.6, 1.5), road, look, **drawn(seed)).warnings
+    assert warning.side is Side.LEFT
+    assert 0.3 < warning.margin < 0.9
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_lane_is_found_within_a_second_against_a_low_sun(simulated_drive, seed):
+    road, look = Road(marking="france-motorway"), Look(low_sun=True, shadows=False, wear=0.5)
+    outcome = simulated_drive(LaneKeeping(40), road, look, **drawn(seed))
+    assert np.max([outcome.left[10:], outcome.right[10:]]) < 0.1
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_gravel_is_not_followed_in_place_of_the_dashes_beside_it(simulated_drive, seed):
+    road = Road(verge="gravel", marking="france-other")
+    look = Look(surface="concrete", shadows=False)
+    assert simulated_drive(LaneKeeping(70), road, look, **drawn(seed)).follows(RIGHT, 0.06, 0.85)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_lights_in_a_bonnet_are_not_dots(simulated_drive, seed):
+    road, look = Road(verge="kerbstones"), Look(bonnet=True, light="night")
+    outcome = simulated_drive(LaneKeeping(70), road, look, **drawn(seed))
+    assert outcome.warnings == []
+    assert outcome.follows(LEFT, 0.15, 0.85)
+    assert not any(lanes.right for lanes in outcome.lanes[3:])
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_ruts_in_snow_do_not_make_the_system_active(simulated_drive, seed):
+    look = Look(surface="snow", light="night")
+    outcome = simulated_drive(LaneKeeping(70), look=look, **drawn(seed))
+    assert outcome.warnings == []
+    assert outcome.active.mean() < 0.1
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_worn_dashes_are_kept_where_asphalt_turns_to_pale_concrete(simulated_drive, seed):
+    look = Look(surface="patched", wear=0.5, shadows=False)
+    outcome = simulated_drive(LaneKeeping(130), Road(marking="sweden"), look, **drawn(seed))
+    assert np.max(outcome.left[5:]) < 0.1
 
 
 def test_the_benchmark_scores_a_folder_against_a_manifest(tmp_path, monkeypatch, capsys):
@@ -107,9 +137,13 @@ def test_the_benchmark_scores_a_folder_against_a_manifest(tmp_path, monkeypatch,
         "left": clip | {"in_scope": True, "truth": crossing},
     }
     (tmp_path / "roads.json").write_text(json.dumps({"clips": clips}))
-    monkeypatch.setattr("sys.argv", ["", str(tmp_path), "--manifest", str(tmp_path / "roads.json")])
-    assert runpy.run_path(str(BENCHMARK))["main"]() == 1
-    kept, left = capsys.readouterr().out.splitlines()
+    arguments = [str(tmp_path), "--manifest", str(tmp_path / "roads.json"), "--draws", "2"]
+    monkeypatch.setattr("sys.argv", ["", *arguments])
+    assert hard_roads.main() == 1
+    kept, left, *together = capsys.readouterr().out.splitlines()
     assert kept.startswith("met")
-    assert "drift left warned left" in kept
+    assert "2 of 2 departures in time" in kept
     assert left.startswith("MISSED")
+    assert "2 crossings not warned of" in left
+    assert all(line.startswith("met    tuned on") for line in together)
+    assert len(together) == 3

@@ -44,7 +44,7 @@ _RAGGED_SHARE = _Curve((30.0, 90.0), (0.15, 0.35))
 _VOUCHES_AFTER = 1.5  # s for which a line has been neat
 # By how much brighter the ground is beyond it, over its contrast. Paint has the same road on both
 # sides. A pavement's edge has a darker verge beyond it, and a kerb a gutter before it.
-_IS_NO_EDGE = _Curve((-1.8, -1.0, 0.7, 1.2), (0.3, 1.0, 1.0, 0.3))
+_IS_NO_EDGE = _Curve((-1.8, -1.0, 0.65, 1.05), (0.3, 1.0, 1.0, 0.3))
 # By the least metres from the vehicle's middle to a lone line: the next lane's is rarely within 4.
 _IS_OURS = _Curve((2.8, 3.8), (1.0, 0.2))
 # By the lines as good as itself within half a lane: bars of a crossing, hatching, old markings.
@@ -61,7 +61,7 @@ _IS_AS_MOUNTED = _Curve((0.11, 0.17), (1.0, 0.5))
 
 _CLOSE = 0.25  # m from the tyre, where a warning is all but due
 _PROBATION, _ON_PROBATION = 0.45, 0.65  # s; the most confidence until then, too little to warn
-_GOOD_MERIT, _SURE_MERIT, _GOOD_VOTES = 0.16, 0.35, 30.0  # the second in a littered lane
+_GOOD_MERIT, _GOOD_VOTES = 0.16, 30.0  # one such line spares a usual lane that wait
 _CROSSING_WITHIN, _SLOWEST_APPROACH = 2.5, 0.05  # s, m/s
 _CARRIED_SIGMA = 0.3  # m: as much as R130 6.5.2 allows beyond the marking
 _CROSSED = 0.7  # m past its near edge, which is beyond that limit for the widest marking
@@ -88,8 +88,7 @@ def _is_being_crossed(line: Line, circumstances: Circumstances) -> bool:
 
 
 def _is_plainly_paint(line: Line) -> bool:
-    least_merit = _SURE_MERIT if line.litter > 0 else _GOOD_MERIT
-    return line.merit > least_merit and line.votes > _GOOD_VOTES
+    return line.merit > _GOOD_MERIT and line.votes > _GOOD_VOTES
 
 
 def _confidence_in(line: Line, circumstances: Circumstances) -> float:

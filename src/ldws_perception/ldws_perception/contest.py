@@ -54,8 +54,12 @@ class Contest:
         self._rival, self._rests_for = None, _REST if rival.age else 0.0
         if has_no_history:
             return rival if lead >= 0 or not road.lines else road
-        loses_a_line = any(_would_lose(rival, road, line) for line in road.lane.values())
-        return rival if is_better and not loses_a_line else road
+        if not is_better or any(_would_lose(rival, road, line) for line in road.lane.values()):
+            return road
+        for line in road.lane.values():
+            if found := _found_again(line, rival):
+                found.take_history(line)
+        return rival
 
     def _is_search_due(self, road: Road, stripes: Stripes) -> bool:
         is_rested = self._rests_for <= 0 or not road.sides_in_sight
@@ -64,17 +68,18 @@ class Contest:
 
 def _would_lose(rival: Road, road: Road, line: Line) -> bool:
     """A line that has lasted gives way only to a whole lane, and one being crossed not to that."""
-    if any(other.identity is line.identity for other in rival.lane.values()):
-        return False
-    found = rival.lane.get(line.side)
-    if found and _corrects(found, line):
+    is_kept = any(other.identity is line.identity for other in rival.lane.values())
+    if is_kept or _found_again(line, rival):
         return False
     has_lasted = line.is_established and road.is_in_sight(line)
     return line.is_being_crossed or (has_lasted and not rival.is_usual)
 
 
-def _corrects(found: Line, line: Line) -> bool:
-    """Whether it is as good paint, seen a little way from where that line is no longer seen."""
+def _found_again(line: Line, rival: Road) -> Line | None:
+    """As good paint, seen a little way from where a believed line is no longer seen."""
+    found = rival.lane.get(line.side)
+    if not (found and found.is_believed and line.is_believed):
+        return None
     is_near = abs(found.offset - line.offset) < _MISPLACED
-    is_as_good = found.is_believed and 2 * found.merit > line.merit
-    return is_near and is_as_good and found.clear_at > line.clear_at
+    is_as_good = 2 * found.merit > line.merit
+    return found if is_near and is_as_good and found.clear_at > line.clear_at else None

@@ -67,7 +67,9 @@ class CameraIntake:
 
     def decompress(self, message: Any) -> Frame:
         """A `decode` for CompressedImage, which decodes no more finely than the tracker needs."""
-        return frame_from_compressed(message, self.tracker.least_width if self.tracker else math.inf)
+        return frame_from_compressed(
+            message, self.tracker.least_width if self.tracker else math.inf
+        )
 
     def _use_stated_lens(self, frame: Frame) -> None:
         height, width = frame.pixels.shape[:2]

@@ -39,7 +39,9 @@ def proof_needed(line: Line, lane: Lane, half_width: float, at_first_sight: bool
     if bound and abs(line.offset) < bound.reach and not _outshines(line, bound):
         if opposite is None:
             width = 2 * bound.reach
-        elif bound.is_established and is_usual_lane(bound, opposite) > is_usual_lane(line, opposite):
+        elif bound.is_established and is_usual_lane(bound, opposite) > is_usual_lane(
+            line, opposite
+        ):
             return _NEVER
         else:
             width = bound.reach + opposite.reach

@@ -14,8 +14,6 @@ _RIVAL_WITHIN, _RIVAL_SHARE, _VOTES_OF_A_RIVAL = 2.0, 0.6, 12.0  # m; of its qua
 _LIKELIER_THAN_NOT = 0.5
 _NEAT, _AS_NEAT_AS_EVER = 0.6, 0.75  # shares of a frame's stripes, and of the line's usual share
 _ESTABLISHED_AFTER = 1.0  # s seen neat
-_LITTER_SHARE = float(__import__("os").environ.get("LS",0.6))
-_PACE_IN_LITTER = 0.3
 _FAR_SHARE = 0.08
 _MERIT_TIME = 4.0  # s
 _DOTS_SPREAD = 0.6  # m in range: three dots in a row
@@ -77,7 +75,6 @@ class Line:
     last_votes: float = 0.0  # in the last frame
     contrast: float = 0.0
     neatness: float = 0.0
-    litter: float = 0.0  # above 0 if the lane has lately held more streaks than this line has paint
     depth: float = 0.0  # m: the spread in range of its stripes, of late
     neat_for: float = 0.0  # s for which it has been seen with straight edges
     merit: float = 0.0  # 0 to 1: how like paint it has looked, at its best of late
@@ -128,7 +125,7 @@ class Line:
     def is_established(self) -> bool:
         return self.is_believed and self.neat_for >= _ESTABLISHED_AFTER
 
-    def learn(self, seen: Evidence, time: float, luck: float, litter: float, proof: Proof | None) -> None:
+    def learn(self, seen: Evidence, time: float, luck: float, proof: Proof | None) -> None:
         """Take in one frame's stripes, `luck` of whose votes clutter may have given.
 
         `proof` is what it has still to show.
@@ -137,10 +134,8 @@ class Line:
         step, self._learnt_time = min(time - self._learnt_time, _LONGEST_STEP), time
         self.votes += max(seen.votes - luck, 0.0) * min(step / _FULL_STEP, 1.0)
         self.last_votes = seen.votes
-        excess = litter - _LITTER_SHARE * seen.votes
-        self.litter = excess + self.litter * math.exp(-step / _SHORT_MEMORY[0])
         if seen.neat > _NEAT * seen.weight and not is_first:
-            self.neat_for += step * (_PACE_IN_LITTER if self.litter > 0 else 1.0)
+            self.neat_for += step
         # Where a line is expected, a bad first impression must not be held against it for long.
         is_newcomer = proof is not None and proof.length <= 1
         memory, width_memory = _SHORT_MEMORY if is_newcomer else _MEMORY
@@ -172,6 +167,11 @@ class Line:
             self.chosen_time = before.chosen_time
         if before.is_being_crossed and (is_twin or self.reach < before.reach):
             self.confidence = before.confidence
+
+    def take_history(self, before: "Line") -> None:
+        """It is that line, found again where it was not thought to be."""
+        self.chosen_time, self.neat_for = before.chosen_time, max(self.neat_for, before.neat_for)
+        self.confidence = max(self.confidence, before.confidence)
 
     def is_clear_in(self, seen: Evidence) -> bool:
         """Whether these stripes are as neat as its paint, and so no clutter that lies on it."""

@@ -36,7 +36,6 @@ _ONE_OF = np.eye(SLOTS)
 _SCALES = slice(HEAVE, LEAN + 1)
 _PITCHES = slice(PITCH, BOUNCE + 1)
 _CLAIM = 1.0  # m
-_BESIDE_A_LINE, _MOST_INSIDE = 0.3, 1.5  # m
 _NOWHERE = 1e3  # m: where the line of an empty slot is put
 
 
@@ -56,13 +55,6 @@ class Match(NamedTuple):
     def on(self, lines: Iterable[Line]) -> np.ndarray:
         return np.asarray(self.owners[[line.slot for line in lines]].any(axis=0))
 
-    def litter(self, line: Line, seen: Evidence, lane: Iterable[Line], near: float) -> float:
-        """The votes of other streaks in the near lane, as far as they are as bright as this line."""
-        ahead, offset, _, _ = self.sighting
-        is_inside = (abs(offset) < min(abs(line.offset) - _BESIDE_A_LINE, _MOST_INSIDE)) & (ahead < near)
-        brightness = np.minimum(self.stripes.contrast * (seen.weight / seen.contrast), 1.0)
-        return float((self.stripes.votes * brightness) @ (is_inside & ~self.on(lane)))
-
     def evidence(self) -> list[tuple[Evidence, float, float]]:
         """By slot, with the range of its nearest and its farthest paint."""
         ahead, owners = self.sighting.ahead, self.owners
@@ -80,7 +72,13 @@ class Match(NamedTuple):
         sharpness = np.maximum(is_neat, _RAGGED_WEIGHT) / (1 + blur * blur)
         ones, clarity = np.ones(len(ahead)), stripes.clarity
         is_far = stripes.ahead > stripes.view.beyond_bonnet
-        looks = (stripes.contrast, stripes.contrast * is_far, stripes.ledge, stripes.is_dot, is_neat)
+        looks = (
+            stripes.contrast,
+            stripes.contrast * is_far,
+            stripes.ledge,
+            stripes.is_dot,
+            is_neat,
+        )
         shares = np.array(
             (ones, clarity, ones, *looks, ahead, ahead * ahead, sharpness, sharpness * width)
         )
@@ -89,7 +87,12 @@ class Match(NamedTuple):
 
 
 def match_stripes(
-    road: RoadFilter, lines: list[Line], stripes: Stripes, sighting: Sighting, is_held: bool, is_brief: bool = False
+    road: RoadFilter,
+    lines: list[Line],
+    stripes: Stripes,
+    sighting: Sighting,
+    is_held: bool,
+    is_brief: bool = False,
 ) -> Match:
     """Reweighted least squares, matching again in each pass as the gate closes.
 
@@ -104,14 +107,13 @@ def match_stripes(
     votes = stripes.votes * (ahead < _FARTHEST * stripes.view.ahead[-1])
     levers, of_scales = road.levers(ahead), road.scale_gradients(stripes.view.height)
     leverage = stripes.ahead * scale / stripes.view.height
-    waiting = _CLAIM * (1 - by_slot[2][:, None])
     change, corrected, doubt = np.zeros(SIZE), offset, None
-    for share in _DOUBT_BY_PASS[1:2] if is_brief else _DOUBT_BY_PASS:
+    for share in _DOUBT_BY_PASS[-1:] if is_brief else _DOUBT_BY_PASS:
         shapes = road.shapes(change)
         shapes[0] += absence - change[_SCALES] @ of_scales
         misses = corrected - shapes.T @ levers
         # A line that has a say has the first claim, or a newcomer could take its paint from it.
-        claims = abs(misses) + share * waiting
+        claims = abs(misses) + share * _CLAIM * (1 - by_slot[2, :, None]) if share else abs(misses)
         owners = _ONE_OF.take(claims.argmin(axis=0), axis=1)  # 1 at each line's stripes
         widths, trust, has_say = by_slot @ owners
         miss, excess = np.add.reduce(misses * owners), abs(width - widths)
@@ -120,12 +122,13 @@ def match_stripes(
         # As if each stripe lay on its line, or a pitch would gain by shrinking their scatter.
         full[_PITCHES] += miss * leverage
         full[:KINK] *= has_say
-        if doubt is None:
-            doubt = np.add.reduce(road.covariance @ full * full)
         # Worn or merged paint has its middle wrong by up to half of what its width is.
         variance = noise + np.square(np.maximum(excess - blur, 0) / 2)
-        squared = miss * miss
-        in_gate = squared < _GATE**2 * (variance + share * doubt)
+        squared, gate = miss * miss, variance
+        if share:
+            doubt = np.add.reduce(road.covariance @ full * full) if doubt is None else doubt
+            gate = variance + share * doubt
+        in_gate = squared < _GATE**2 * gate
         weights = votes * trust * in_gate / (variance + squared)
         correction = road.solve(full, miss - change @ full, weights)
         moves, change = (correction.change - change) @ full, correction.change

@@ -13,7 +13,7 @@ _WIDER_THAN_PAINT = np.ones((1, 33), np.uint8)
 _ACROSS_AN_EDGE = _WIDER_THAN_A_SEAM = np.ones((1, 7), np.uint8)
 _NARROWEST, _WIDEST = 0.05, 0.62  # m
 _NOISE_MULTIPLE, _LEAST_STEP = 3.0, 3.0  # of the road's own grain; grey levels
-_BRIGHT_SHARE = float(__import__("os").environ.get("BS",0.7))
+_BRIGHT_SHARE = 0.7  # of the lane is no brighter than what paint has to outshine
 _ROUGHEST = 10  # grey levels; a deeper dip is a seam, not grain
 _EDGE_COLUMNS, _FLANK_COLUMNS = 2, 12
 _MARGIN = _EDGE_COLUMNS + 1.0  # columns from the picture's edge
@@ -66,7 +66,7 @@ class Runs(NamedTuple):
     """The narrow ridges in a grid's rows. `start` and `end` are flat indices, to a fraction."""
 
     smooth: Pixels
-    lane: Pixels  # the lane's usual level, for each row
+    lane: np.ndarray  # the level of the lane's brighter part, for each row
     mask: Pixels  # 1 inside a run
     start: Floats
     end: Floats
@@ -103,13 +103,15 @@ def find_runs(grid: Pixels, least_contrast: float) -> Runs:
     crossing = before + outside / (outside - inside)
     rise = levels[2:].take(before, mode="clip").astype(float) - levels[before - 1]  # in 3 columns
     middle = (before[0::2] + before[1::2] + 1) >> 1
+    row, column = np.divmod(middle, COLUMNS)
     return Runs(
         smooth,
         in_lane[:, round(in_lane.shape[1] * _BRIGHT_SHARE)],
         above.view(np.uint8).reshape(grid.shape),
         crossing[0::2],
         crossing[1::2],
-        *np.divmod(middle, COLUMNS),
+        row,
+        column,
         road.take(middle).astype(float),
         (rise[0::2] - rise[1::2]) / 6,
     )
@@ -170,14 +172,10 @@ def _chosen(
 ) -> Stripes:
     chosen = fits.nonzero()[0][:_STRIPE_LIMIT]
     none = np.zeros(len(chosen))
-    return Stripes(
-        view,
-        view.ahead[runs.row[chosen]],
-        *(values[chosen] for values in looks),
-        none + ROWS / len(runs.smooth),
-        none if ledge is None else ledge[chosen],
-        none,
-    )
+    left, width, contrast, pixel_size, clarity = (values[chosen] for values in looks)
+    ahead, worth = view.ahead[runs.row[chosen]], none + ROWS / len(runs.smooth)
+    ledge = none if ledge is None else ledge[chosen]
+    return Stripes(view, ahead, left, width, contrast, pixel_size, clarity, worth, ledge, none)
 
 
 def _levels(runs: Runs, is_left: np.ndarray) -> tuple[Floats, ...]:

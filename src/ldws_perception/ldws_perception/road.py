@@ -68,9 +68,8 @@ class Road:
     def is_proven(self) -> bool:
         """Whether two lines leave no room for a better view of the road."""
         is_neat = all(line.neatness > _GOOD_NEATNESS for line in self.lane.values())
-        if self._is_plain:
-            return is_neat or self.is_settled
-        return is_neat and self._whole_for > 0 and self.is_usual
+        is_whole = self._is_plain or (self._whole_for > 0 and self.is_usual)
+        return is_whole and (is_neat or self.is_settled)
 
     @property
     def is_steady(self) -> bool:
@@ -198,7 +197,9 @@ class Road:
         """While the lane `is_steady`, its lines are only measured: none is judged or added."""
         self._last, self.is_surveyed = None, False
         sighting = self.filter.sight(stripes, self.height_ratio)
-        votes = match_stripes(self.filter, self.lines, stripes, sighting, True, is_brief=True).votes()
+        votes = match_stripes(
+            self.filter, self.lines, stripes, sighting, True, is_brief=True
+        ).votes()
         self._follow_filter()
         left, right = self.lane[Side.LEFT], self.lane[Side.RIGHT]
         self.support = votes[left.slot] + votes[right.slot]
@@ -224,7 +225,9 @@ class Road:
             for line in self.lines:
                 line.unlearn()
             self._learn(match := self._match(stripes, sighting))
-            if self._is_plain and all(line.confirmed or not self._is_twin(line) for line in self.lines):
+            if self._is_plain and all(
+                line.confirmed or not self._is_twin(line) for line in self.lines
+            ):
                 return
             free = ~match.is_on_line
         complete_lane(self.lines, self.lane, self._half_width)
@@ -266,15 +269,14 @@ class Road:
             if seen.votes >= needed + _CLEAR_SIGHTING and line.is_clear_in(seen):
                 line.clear_at = self.odometer
                 self._clear_at = self.odometer if line.is_trusted else self._clear_at
-            litter = 0.0 if line.is_established or not (line.confirmed or not self.age) else match.litter(line, seen, self.lane.values(), near)
-            self._see(line, seen, luck, litter)
+            self._see(line, seen, luck)
         self._review()
 
-    def _see(self, line: Line, seen: Evidence, luck: float, litter: float) -> None:
+    def _see(self, line: Line, seen: Evidence, luck: float) -> None:
         line.seen_at, line.seen_time, proof = self.odometer, self._time, None
         if not line.confirmed:
             proof = proof_needed(line, self.lane, self._half_width, at_first_sight=not self.age)
-        line.learn(seen, self._time, luck, litter, proof)
+        line.learn(seen, self._time, luck, proof)
         self.support += seen.votes * line.confirmed
 
     def _forget_last_frame(self) -> None:

@@ -75,6 +75,8 @@ _GYRO_SIGMA = 0.004  # rad/s
 _GUESS_SIGMAS = Guess(pitch=math.radians(0.5), heading=0.03, curvature=0.002)
 _NEW_LINE_SIGMA = 0.1  # m
 
+_BY_TRAVEL = np.zeros((SIZE, SIZE))  # what a metre driven does to each line's offset
+_BY_TRAVEL[OFFSETS] = _IDENTITY[HEADING] - _IDENTITY[CRAB] + _IDENTITY[SPLAYS]
 _NEXT_CELL, _NEW_CELL_NOISE = np.eye(SIZE), np.zeros((SIZE, SIZE))
 _NEXT_CELL[CURVATURE:OFFSET] = _IDENTITY[CURVATURE + 1 : OFFSET + 1]
 _NEXT_CELL[KINK - 1], _NEXT_CELL[_LAST_KINKS] = _IDENTITY[KINK - 1], 0.0
@@ -208,15 +210,13 @@ class RoadFilter:
 
     def predict(self, interval: float, speed: float) -> None:
         travel = speed * interval
-        step = np.zeros((SIZE, SIZE))
+        step = _BY_TRAVEL * travel
         step.reshape(-1)[:: SIZE + 1] = np.exp(-interval * self._forgetting)
         cells = self._within_cells(travel)[:, 0]
         step[HEADING, _CURVATURES] = cells
         step[HEADING, YAW_RATE] = -interval
-        step[OFFSETS, HEADING], step[OFFSETS, CRAB] = travel, -travel
         step[OFFSETS, YAW_RATE] = -interval * (self._wheelbase + travel / 2)
         step[OFFSETS, _CURVATURES] = cells * (travel / 2)
-        step[OFFSETS, SPLAYS] = travel * _IDENTITY[SPLAYS, SPLAYS]
         step[YAW_RATE, YAW_RATE] = kept = math.exp(-interval / _STEERING_TIME)
         step[YAW_RATE, CURVATURE] = (1 - kept) * speed
         self._apply(step)
@@ -278,7 +278,8 @@ class RoadFilter:
     def solve(self, gradient: Floats, misses: Floats, weights: Floats) -> Correction:
         """The change of state that best removes `misses`."""
         weighted = gradient * weights
-        system = _IDENTITY + self.covariance @ (weighted @ gradient.T)
+        system = self.covariance @ (weighted @ gradient.T)
+        system += _IDENTITY
         # At this size OpenCV is quicker than numpy. The system is never singular.
         covariance = np.asarray(cv2.solve(system, self.covariance)[1], float)
         return Correction(covariance @ (weighted @ -misses), covariance)

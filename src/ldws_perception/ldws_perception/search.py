@@ -55,7 +55,9 @@ def search(stripes: Stripes, expected_pitch: float) -> Guess:
         on_line = abs(beside) < _ON_LINE
         pitch, partner = _parallel_pitch(stripes, beside, votes, expected_pitch, offset > 0)
         strength *= _UPRIGHT_SHARE if abs(offset) < _UPRIGHT else 1.0
-        score = math.sqrt(max(strength, 0.0)) + math.sqrt(min(max(partner, 0.0), max(strength, 0.0)))
+        score = math.sqrt(max(strength, 0.0)) + math.sqrt(
+            min(max(partner, 0.0), max(strength, 0.0))
+        )
         if score > best[0]:
             best = score, pitch, on_line
         untried[on_line | members] = 0.0
@@ -122,7 +124,9 @@ def _fit_line(
     return coefficients, beside
 
 
-def _parallel_pitch(stripes: Stripes, beside: Floats, votes: Floats, expected: float, is_left: bool) -> tuple[float, float]:
+def _parallel_pitch(
+    stripes: Stripes, beside: Floats, votes: Floats, expected: float, is_left: bool
+) -> tuple[float, float]:
     others = abs(beside) > _CLEAR_OF_LINE
     pitches = expected + _TILTS
     _, _, scale = stripes.only(others).on_road(pitches[:, None])
@@ -136,4 +140,8 @@ def _parallel_pitch(stripes: Stripes, beside: Floats, votes: Floats, expected: f
     score = across + _BEYOND_SHARE * np.minimum(beyond, _VOTES_OF_A_STRAIGHT)
     net = score / (1 + (_TILTS / _PITCH_DOUBT) ** 2) - tilt_cost(_TILTS)
     best = net.argmax()
-    return (float(pitches[best]), float(net[best])) if net[best] >= _VOTES_FOR_PITCH else (expected, 0.0)
+    return (
+        (float(pitches[best]), float(net[best]))
+        if net[best] >= _VOTES_FOR_PITCH
+        else (expected, 0.0)
+    )

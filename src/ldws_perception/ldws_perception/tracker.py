@@ -200,7 +200,9 @@ class LaneTracker:
         state = road.filter.state
         # In a bend, a vehicle does not point where it is going.
         slip = abs(state[states.CURVATURE]) * self._vehicle.wheelbase
-        self._mount_watch.weigh(state[states.PITCH], max(abs(state[states.YAW]) - slip, 0), interval)
+        self._mount_watch.weigh(
+            state[states.PITCH], max(abs(state[states.YAW]) - slip, 0), interval
+        )
         if road.is_surveyed:
             is_due = self._gauge.is_due(road.odometer)
         else:
@@ -234,10 +236,10 @@ class LaneTracker:
         return CameraHealth.FROZEN if self._freeze.frozen else CameraHealth.OK
 
     def _attitude(self, pitch: float) -> Floats:
-        return rotation(pitch=pitch, yaw=self._road.filter.state[states.YAW]) @ self._mount
+        return rotation(pitch=pitch, yaw=float(self._road.filter.state[states.YAW])) @ self._mount
 
     def _lanes(self, health: CameraHealth) -> Lanes:
-        _, pitch, yaw = attitude_of(self._attitude(self._road.filter.state[states.PITCH]))
+        _, pitch, yaw = attitude_of(self._attitude(float(self._road.filter.state[states.PITCH])))
         return Lanes(
             self._time,
             self._marking(Side.LEFT, health),

@@ -32,7 +32,8 @@ class Road(Settings):
     branch: Branch = setting("none", "What the lane's right line does every 300 m")
     kerb: bool = setting(False, "A gutter, a kerb and a pavement in place of the lane's right line")
     verge: Verge = setting(
-        "none", "Bright gravel beside the lane's right line; or, for that line, kerbstones in places"
+        "none",
+        "Bright gravel beside the lane's right line; or, for that line, kerbstones in places",
     )
     arrows: bool = setting(False, "An arrow in the lane every 45 m")
     dots: bool = setting(False, "Groups of raised dots in place of each dashed line")
@@ -48,7 +49,8 @@ class Road(Settings):
 
 class Look(Settings):
     surface: Surface = setting(
-        "asphalt", "Patched turns from asphalt to concrete and back; snow has ruts, and hides the paint"
+        "asphalt",
+        "Patched turns from asphalt to concrete and back; snow has ruts, and hides the paint",
     )
     light: Light = setting("day", "At dusk and at night the headlights are on")
     wear: float = setting(0.2, "How much of the paint has gone, in patches", ge=0, le=1)

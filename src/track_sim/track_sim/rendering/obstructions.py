@@ -58,7 +58,9 @@ def drops(size: tuple[int, int], random: np.random.Generator) -> tuple[Floats, F
 def sun_glare(size: tuple[int, int]) -> tuple[Floats, Floats]:
     """As `drops`: a veil over the whole picture, and a streak straight down from the sun."""
     aside = (np.arange(size[1]) / size[1] - _SUN_COLUMN)[None, :, None]
-    glare = _VEIL * np.exp(-((aside / _VEIL_WIDTH) ** 2)) + _STREAK * np.exp(-((aside / _STREAK_WIDTH) ** 2))
+    glare = _VEIL * np.exp(-((aside / _VEIL_WIDTH) ** 2)) + _STREAK * np.exp(
+        -((aside / _STREAK_WIDTH) ** 2)
+    )
     return np.full((*size, 1), _PASSED_IN_GLARE), np.broadcast_to(glare, (*size, 1))
 
 
@@ -72,4 +74,6 @@ def draw_bonnet(picture: Pixels, station: float) -> None:
         if (station / _TWINKLE + phase) % 1 < _LIT_SHARE:
             column = width * (0.5 + 0.35 * across + 0.01 * np.sin(station / 20))
             row = top + (height - top) * (0.1 + 0.5 * down)
-            cv2.circle(picture, (round(column), round(row)), max(width // 320, 1), _LIGHT, cv2.FILLED)
+            cv2.circle(
+                picture, (round(column), round(row)), max(width // 320, 1), _LIGHT, cv2.FILLED
+            )
