@@ -77,10 +77,10 @@ def judge(line: Line, circumstances: Circumstances) -> None:
 def _is_being_crossed(line: Line, circumstances: Circumstances) -> bool:
     """It has to begin in sight: out of sight, the other side's parting can pass for an approach."""
     room, speed = circumstances.room, circumstances.approach_speed
+    is_proven = any(each and each.neat_for >= _PROBATION for each in (line, circumstances.partner))
     return (
         line.is_believed
-        and any(each and each.neat_for >= _PROBATION for each in (line, circumstances.partner))
-        and (line.is_being_crossed or circumstances.unclear == 0)
+        and (line.is_being_crossed or (is_proven and circumstances.unclear == 0))
         and speed > _SLOWEST_APPROACH
         and -_CROSSED < room < speed * _CROSSING_WITHIN
         and line.sigma < _CARRIED_SIGMA

@@ -15,7 +15,6 @@ _TRIAL = 0.3  # s for which a rival is followed
 _REST = 0.5  # s from then to the next search, while a line is in sight
 _VOTES_TO_SEARCH = 6.0  # that no confirmed line explains
 _CLEAR_LEAD = 3.0  # of fit, in the mean
-_MISPLACED = 0.8  # m by which a line that is out of sight may have strayed
 
 
 class Contest:
@@ -80,6 +79,5 @@ def _found_again(line: Line, rival: Road) -> Line | None:
     found = rival.lane.get(line.side)
     if not (found and found.is_believed and line.is_believed):
         return None
-    is_near = abs(found.offset - line.offset) < _MISPLACED
-    is_as_good = 2 * found.merit > line.merit
-    return found if is_near and is_as_good and found.clear_at > line.clear_at else None
+    is_alike = found.may_stand_for(line) and 2 * found.merit > line.merit
+    return found if is_alike and found.clear_at > line.clear_at else None

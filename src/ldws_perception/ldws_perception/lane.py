@@ -36,7 +36,8 @@ def proof_needed(line: Line, lane: Lane, half_width: float, at_first_sight: bool
     bound, opposite = (left, right) if line.offset > 0 else (right, left)
     if bound and line.is_twin_of(bound):
         return _BESIDE_THE_VEHICLE
-    if bound and abs(line.offset) < bound.reach and not _outshines(line, bound):
+    is_the_marking = bound and line.may_stand_for(bound) and _outshines(line, bound)
+    if bound and abs(line.offset) < bound.reach and not is_the_marking:
         if opposite is None:
             width = 2 * bound.reach
         elif bound.is_established and is_usual_lane(bound, opposite) > is_usual_lane(
@@ -79,6 +80,8 @@ def choose_lane(lines: list[Line]) -> Lane:
     """The nearest believable line on each side. Updates each line's `side`."""
     lines = [line for line in lines if line.confirmed]
     _assign_sides(lines)
+    for crossed in [line for line in lines if line.is_being_crossed]:
+        lines = [line for line in lines if line.side != crossed.side or line.may_stand_for(crossed)]
     lines.sort(key=lambda line: -line.reach)
     while True:
         lane = {line.side: line for line in lines}

@@ -15,6 +15,7 @@ _LIKELIER_THAN_NOT = 0.5
 _NEAT, _AS_NEAT_AS_EVER = 0.6, 0.75  # shares of a frame's stripes, and of the line's usual share
 _ESTABLISHED_AFTER = 1.0  # s seen neat
 _FAR_SHARE = 0.08
+_MISPLACED = 0.8  # m
 _MERIT_TIME = 4.0  # s
 _DOTS_SPREAD = 0.6  # m in range: three dots in a row
 # The seconds for which a line's looks are remembered, and the stripes in its width.
@@ -166,12 +167,13 @@ class Line:
         if is_twin := self.is_twin_of(before):
             self.chosen_time = before.chosen_time
         if before.is_being_crossed and (is_twin or self.reach < before.reach):
-            self.confidence = before.confidence
+            self.take_history(before)
 
     def take_history(self, before: "Line") -> None:
-        """It is that line, found again where it was not thought to be."""
+        """It is that marking, found where that was not thought to be."""
         self.chosen_time, self.neat_for = before.chosen_time, max(self.neat_for, before.neat_for)
         self.confidence = max(self.confidence, before.confidence)
+        self.is_being_crossed = before.is_being_crossed
 
     def is_clear_in(self, seen: Evidence) -> bool:
         """Whether these stripes are as neat as its paint, and so no clutter that lies on it."""
@@ -181,6 +183,10 @@ class Line:
         shown = (self.votes, self.neatness, self.quality, self.length, self.depth)
         recurs = self.depth >= _DOTS_SPREAD or not self.is_dotted
         return recurs and all(has >= needs for has, needs in zip(shown, proof, strict=True))
+
+    def may_stand_for(self, other: "Line") -> bool:
+        """Whether it is near enough to be the marking that the other was taken for."""
+        return abs(self.offset - other.offset) < _MISPLACED
 
     def gap_to(self, other: "Line") -> float:
         """Metres of bare road between the two; negative if they overlap."""
