@@ -61,7 +61,7 @@ _IS_AS_MOUNTED = _Curve((0.11, 0.17), (1.0, 0.5))
 
 _CLOSE = 0.25  # m from the tyre, where a warning is all but due
 _PROBATION, _ON_PROBATION = 0.45, 0.65  # s; the most confidence until then, too little to warn
-_GOOD_MERIT, _GOOD_VOTES = 0.16, 30.0  # one such line spares a usual lane that wait
+_GOOD_MERIT = 0.16  # one such line spares a usual lane that wait
 _CROSSING_WITHIN, _SLOWEST_APPROACH = 2.5, 0.05  # s, m/s
 _CARRIED_SIGMA = 0.3  # m: as much as R130 6.5.2 allows beyond the marking
 _CROSSED = 0.7  # m past its near edge, which is beyond that limit for the widest marking
@@ -87,10 +87,6 @@ def _is_being_crossed(line: Line, circumstances: Circumstances) -> bool:
     )
 
 
-def _is_plainly_paint(line: Line) -> bool:
-    return line.merit > _GOOD_MERIT and line.votes > _GOOD_VOTES
-
-
 def _confidence_in(line: Line, circumstances: Circumstances) -> float:
     partner, blind, unclear, curvature, yaw, room, _, age = circumstances
     if partner and not is_usual_lane(line, partner):
@@ -109,7 +105,7 @@ def _confidence_in(line: Line, circumstances: Circumstances) -> float:
         * _IS_IN_SCOPE.at(abs(curvature))
         * _IS_AS_MOUNTED.at(abs(yaw))
     )
-    is_in_a_lane = partner and (_is_plainly_paint(line) or _is_plainly_paint(partner))
+    is_in_a_lane = partner and max(line.merit, partner.merit) > _GOOD_MERIT
     is_unproven = line.neat_for < _PROBATION and not is_in_a_lane
     is_sudden = room < _CLOSE and age < 2 * _PROBATION
     return min(chance, _ON_PROBATION) if is_unproven or is_sudden else chance
