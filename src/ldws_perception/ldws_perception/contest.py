@@ -12,7 +12,7 @@ from ldws_perception.road import Road
 from ldws_perception.search import search
 
 _TRIAL = 0.3  # s for which a rival is followed
-_REST = 0.5  # s from then to the next search, while a line is in sight
+_REST, _SHORT_REST = 0.4, 0.14  # s to the next search, after a trial and without one
 _VOTES_TO_SEARCH = 6.0  # that no confirmed line explains
 _CLEAR_LEAD = 3.0  # of fit, in the mean
 
@@ -48,6 +48,9 @@ class Contest:
         lead = fmean(self._leads[len(self._leads) // 2 :])  # a search flatters its own frame
         is_better = lead > (_CLEAR_LEAD if road.age else 0.0) and rival.sides_believed > 0
         has_no_history = not (road.age and road.sides_believed)
+        if not (has_no_history or rival.age or is_better):  # so the next search may come sooner
+            self._rival, self._rests_for = None, _SHORT_REST
+            return road
         if rival.age < _TRIAL and not (has_no_history and (is_better or not road.lines)):
             return road
         self._rival, self._rests_for = None, _REST if rival.age else 0.0

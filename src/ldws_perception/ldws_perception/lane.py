@@ -131,6 +131,8 @@ def _outshines(better: Line, poor: Line) -> bool:
     if poor.is_dotted and not better.is_dotted and better.quality > _SURE_QUALITY:
         return True
     is_poorer = poor.quality < min(_OUTSHONE_SHARE * better.quality, _SURE_QUALITY)
-    is_poorer |= poor.neat_for < _OUTSHONE_SHARE * min(better.neat_for - 0.5, 0.5) and not poor.is_twin_of(better)
+    is_poorer |= poor.neat_for < _OUTSHONE_SHARE * min(
+        better.neat_for - 0.5, 0.5
+    ) and not poor.is_twin_of(better)
     # A double line that blurs into one is ragged, but no fainter than its halves.
     return is_poorer and not (poor.is_twin_of(better) and poor.contrast >= better.contrast)
