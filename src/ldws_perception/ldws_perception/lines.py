@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ldws_common.signals import Side
 
-POOR_QUALITY = 0.06
+POOR_QUALITY, VOTES_OF_A_GOOD_LINE = 0.06, 15.0
 _LONGEST_STEP = 0.15  # s: a sighting speaks for no more time than this
 _FULL_STEP = 0.04  # s: a frame that follows another sooner shows that much less that is new
 _DOUBLE_GAP, _DOUBLE_WIDTH_RATIO = 0.27, 1.5  # m between the halves of a double line, at most
@@ -176,8 +176,9 @@ class Line:
         self.is_being_crossed = before.is_being_crossed
 
     def is_clear_in(self, seen: Evidence) -> bool:
-        """Whether these stripes are as neat as its paint, and so no clutter that lies on it."""
-        return seen.neat >= _AS_NEAT_AS_EVER * self.neatness * seen.weight
+        """Whether these stripes are too neat, or too many, to be clutter that lies on it."""
+        is_as_neat = seen.neat >= _AS_NEAT_AS_EVER * self.neatness * seen.weight
+        return is_as_neat or seen.votes >= VOTES_OF_A_GOOD_LINE
 
     def shows(self, proof: Proof) -> bool:
         shown = (self.votes, self.neatness, self.quality, self.length, self.depth)

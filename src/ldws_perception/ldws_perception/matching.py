@@ -138,6 +138,10 @@ def match_stripes(
     road.accept(correction)
 
     miss = abs(miss + moves)
+    if share:  # a claim that has come to nothing lapses
+        misses = abs(misses + moves)
+        owners = _ONE_OF.take(misses.argmin(axis=0), axis=1)
+        miss, excess = misses.min(axis=0), abs(width - by_slot[0] @ owners)
     is_on_line = (miss < _INLIER * sigma) & (votes > 0)
     sighting = Sighting(ahead, corrected, scale, gradient)
     return Match(stripes, sighting, owners * is_on_line, is_on_line, miss + excess / 2)

@@ -10,7 +10,7 @@ from ldws_common.vehicle import Position, Vehicle
 from ldws_perception.candidates import CLUTTER_SHARE, VOTES_TO_APPEAR, find_candidates
 from ldws_perception.confidence import Circumstances, judge
 from ldws_perception.lane import Lane, choose_lane, complete_lane, is_usual_lane, proof_needed
-from ldws_perception.lines import Evidence, Line
+from ldws_perception.lines import VOTES_OF_A_GOOD_LINE, Evidence, Line
 from ldws_perception.matching import Match, match_stripes
 from ldws_perception.paint import Stripes
 from ldws_perception.road_filter import (
@@ -39,7 +39,7 @@ _PROVES_MOUNT = 1.0  # s between two lines
 _MOTION_SEEN_AFTER = 0.28  # s
 _SAME_LINE = 0.15  # m
 _SURVEY_PERIODS = {False: 0.09, True: 0.14}  # s, by whether the lane is settled
-_VOTES_OF_A_GOOD_LINE, _GOOD_NEATNESS = 15.0, 0.7
+_GOOD_NEATNESS = 0.7
 _RAGGED = 0.3
 _GOOD_QUALITY, _VOTES_OF_A_DASH = 0.25, 6.0  # on both sides, they settle a lane
 _RIVALRY_FADES = 50.0  # m
@@ -103,7 +103,7 @@ class Road:
     def fit(self) -> float:
         """How well the last frame showed a lane: a second line counts more than a longer one."""
         seen = sum(
-            math.sqrt(_VOTES_OF_A_GOOD_LINE * line.last_votes) * max(line.neatness, _RAGGED)
+            math.sqrt(VOTES_OF_A_GOOD_LINE * line.last_votes) * max(line.neatness, _RAGGED)
             for line in self.lane.values()
             if line.is_believed
         )
@@ -112,7 +112,7 @@ class Road:
     @property
     def _is_plain(self) -> bool:
         """Whether the last frame showed so much of both lines that the pitch has to be right."""
-        good = [line.last_votes >= _VOTES_OF_A_GOOD_LINE for line in self.lane.values()]
+        good = [line.last_votes >= VOTES_OF_A_GOOD_LINE for line in self.lane.values()]
         return sum(good) == len(SIDES)
 
     def is_in_sight(self, line: Line) -> bool:
