@@ -145,5 +145,5 @@ def test_the_benchmark_scores_a_folder_against_a_manifest(tmp_path, monkeypatch,
     assert "2 of 2 departures in time" in kept
     assert left.startswith("MISSED")
     assert "2 crossings not warned of" in left
-    assert all(line.startswith("met    tuned on") for line in together)
+    assert all(line.startswith("met    all in scope") for line in together)
     assert len(together) == 3

@@ -36,6 +36,7 @@ _ONE_OF = np.eye(SLOTS)
 _SCALES = slice(HEAVE, LEAN + 1)
 _PITCHES = slice(PITCH, BOUNCE + 1)
 _CLAIM = 1.0  # m
+_HALVES, _MERGED = 2, 0.6  # of a double line; the share of their spacing that one stripe spans
 _NOWHERE = 1e3  # m: where the line of an empty slot is put
 
 
@@ -99,6 +100,7 @@ def match_stripes(
     Once the lane `is_held` by a trusted line, lines outside it have little say in the road's shape,
     and untrusted ones have none. A match that `is_brief` trusts the prediction, and takes one pass.
     """
+    stripes, sighting = _unmerged(road, lines, stripes, sighting)
     ahead, offset, scale, gradient = sighting
     absence, by_slot = _standings(road, lines, is_held)
     pixel, width = stripes.pixel_size * scale, stripes.width * scale
@@ -145,6 +147,25 @@ def match_stripes(
     is_on_line = (miss < _INLIER * sigma) & (votes > 0)
     sighting = Sighting(ahead, corrected, scale, gradient)
     return Match(stripes, sighting, owners * is_on_line, is_on_line, miss + excess / 2)
+
+
+def _unmerged(
+    road: RoadFilter, lines: list[Line], stripes: Stripes, sighting: Sighting
+) -> tuple[Stripes, Sighting]:
+    """Where a double line blurs into one stripe, only its nearer half is kept."""
+    for slots in road.bounds:
+        if len(slots) < _HALVES:
+            continue
+        near, far = (next(line for line in lines if line.slot == slot) for slot in slots[:_HALVES])
+        apart = far.offset - near.offset
+        middle = road.shapes()[:, near.slot] @ road.levers(sighting.ahead) + apart / 2
+        is_merged = stripes.width * sighting.scale > near.width + _MERGED * abs(apart)
+        is_merged &= abs(sighting.offset - middle) < abs(apart) / 2
+        stripes = stripes._replace(
+            width=np.where(is_merged, near.width / sighting.scale, stripes.width)
+        )
+        sighting = sighting._replace(offset=sighting.offset - is_merged * (apart / 2))
+    return stripes, sighting
 
 
 def _standings(road: RoadFilter, lines: list[Line], is_held: bool) -> tuple[Floats, Floats]:

@@ -117,7 +117,7 @@ class RoadFilter:
         self._noise[OFFSETS, OFFSETS] = _SWAY**2 + _LINE_NOISE**2 * np.eye(SLOTS)
         self.state[LEAN] = _USUAL_LEAN
         self.sides = np.zeros((len(SIDES), SLOTS))  # 1 where a slot has that side's kinks
-        self._bounds: list[list[int]] = [[], []]
+        self.bounds: list[list[int]] = [[], []]  # the slots of each side's marking, nearer first
         self._sideways_push = 0.0  # m/s², as the yaw rate sensor has it
         self._into_cell = 0.0  # m of the first cell that are behind the axle
         self._lay_cells()
@@ -149,7 +149,7 @@ class RoadFilter:
         return levers
 
     def bounds_lane(self, slot: int) -> bool:
-        left, right = self._bounds
+        left, right = self.bounds
         return slot in left or slot in right
 
     def sigma(self, state: int) -> float:
@@ -165,7 +165,7 @@ class RoadFilter:
         """Forget the road, and doubt the mount: it may be why the road was lost."""
         state, fresh = self.state, self._variances.copy()
         state[[CRAB, BOUNCE, HEAVE]], state[PITCH], state[YAW] = 0.0, guess.pitch, yaw
-        state[KINK:], self.sides, self._bounds = 0.0, np.zeros_like(self.sides), [[], []]
+        state[KINK:], self.sides, self.bounds = 0.0, np.zeros_like(self.sides), [[], []]
         state[HEADING] = guess.heading + state[YAW] - guess.curvature * self._camera_ahead
         state[_CURVATURES], state[YAW_RATE] = guess.curvature, guess.curvature * speed
         fresh[PITCH], fresh[HEADING] = _GUESS_SIGMAS.pitch**2, _GUESS_SIGMAS.heading**2
@@ -199,14 +199,14 @@ class RoadFilter:
 
     def bound_lane(self, bounds: list[list[int]]) -> None:
         """The slots of the lane's left and right marking. A new marking has no kinks yet."""
-        if bounds == self._bounds:
+        if bounds == self.bounds:
             return
         self.sides = np.zeros((len(SIDES), SLOTS))
-        for index, (slots, before) in enumerate(zip(bounds, self._bounds, strict=True)):
+        for index, (slots, before) in enumerate(zip(bounds, self.bounds, strict=True)):
             self.sides[index, slots] = 1.0
             if set(slots).isdisjoint(before):
                 self._renew(_kinks_of(index), 0.0, _KINK_SIGMA)
-        self._bounds = bounds
+        self.bounds = bounds
 
     def predict(self, interval: float, speed: float) -> None:
         travel = speed * interval
@@ -308,10 +308,10 @@ class RoadFilter:
         Of two that part, it is the one that leaves the vehicle's course. Two that close in are
         given no such freedom, with which one could follow clutter to under the tyre.
         """
-        if not all(self._bounds):
+        if not all(self.bounds):
             return
         state = self.state.tolist()
-        (left_slot, *_), (right_slot, *_) = self._bounds
+        (left_slot, *_), (right_slot, *_) = self.bounds
         left = list(accumulate(state[_kinks_of(0)], initial=state[SPLAY + left_slot]))
         right = list(accumulate(state[_kinks_of(1)], initial=state[SPLAY + right_slot]))
         angles = list(map(sub, left, right))
@@ -324,7 +324,7 @@ class RoadFilter:
         noise = (min(angle, _PARTED) - _PARALLEL) ** 2 * interval
         variances = self.covariance.reshape(-1)[:: SIZE + 1]
         variances[_kinks_of(index)][_HIDDEN_JOINTS:] += noise * _KINK_LOOSENING
-        splays = SPLAY + np.array(self._bounds[index])
+        splays = SPLAY + np.array(self.bounds[index])
         self.covariance[splays[:, None], splays] += noise * _SPLAY_LOOSENING
 
     def _curve(self, ahead: Floats) -> tuple[Floats, Floats, Floats]:
