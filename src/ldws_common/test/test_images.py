@@ -12,10 +12,12 @@ from ldws_common.camera import Calibration, Frame
 from ldws_common.images import (
     calibration_from_info,
     fill_camera_info,
+    fill_compressed,
     fill_image,
     frame_from_compressed,
     frame_from_image,
     to_bgr,
+    to_jpeg,
 )
 
 ORANGE = (20, 120, 220)  # BGR
@@ -102,6 +104,24 @@ def test_a_compressed_image_is_decoded(suffix):
     pixels = to_bgr(frame_from_compressed(compressed(data.ravel())))
     assert pixels.shape == (16, 24, 3)
     assert np.abs(pixels.astype(int) - ORANGE).max() <= 2
+
+
+@pytest.mark.parametrize(
+    ("shape", "described_as", "least_width", "decoded"),
+    [
+        ((48, 64, 3), "jpeg", 33, (48, 64, 3)),
+        ((48, 64, 3), "jpeg", 32, (24, 32, 3)),
+        ((48, 64), "mono8; jpeg", 10, (12, 16)),
+        ((47, 64, 3), "jpeg", 10, (47, 64, 3)),
+        ((48, 64), "bayer_rggb8; jpeg", 10, (48, 64)),
+    ],
+)
+def test_a_jpeg_is_reduced_only_where_its_view_stays_whole(
+    shape, described_as, least_width, decoded
+):
+    message = Message(header=Message(stamp=Message()))
+    fill_compressed(message, 1.0, to_jpeg(np.full(shape, 90, np.uint8)), described_as)
+    assert frame_from_compressed(message, least_width).pixels.shape == decoded
 
 
 def test_a_compressed_mosaic_stays_a_mosaic():

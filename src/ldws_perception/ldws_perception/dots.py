@@ -84,9 +84,8 @@ def dots_of_a_line(dots: Stripes, before: Stripes | None, travel: float) -> Stri
     else:
         nearer, is_in_line = _in_line(before, dots)
         slack = _RANGE_ERROR * dots.ahead
-        has_moved = (is_in_line & (abs(nearer - travel) < slack + _SPEED_ERROR * travel)).any(
-            axis=0
-        )
+        is_as_driven = abs(nearer - travel) < slack + _SPEED_ERROR * travel
+        has_moved = (is_in_line & is_as_driven).any(axis=0)
         has_stayed = (is_in_line & (abs(nearer) < slack)).any(axis=0)
         is_kept, is_proven = has_moved | (recurs & ~has_stayed), has_moved & recurs
     return dots._replace(clarity=dots.clarity * np.where(is_proven, 1.0, _UNPROVEN)).only(is_kept)

@@ -15,6 +15,7 @@ _NEXT_LANE = 5.2  # m between two lines that have another between them
 _SURELY_OURS = 3.4  # m from the vehicle's middle
 _SURE_QUALITY, _OUTSHONE_SHARE = 0.3, 0.4
 _BOLD_VOTES = 12.0
+_LUCKY_TIME = 0.5  # s
 
 _COMPLETES_A_LANE = Proof(votes=3, neatness=0.4, quality=POOR_QUALITY, length=0, depth=0)
 _AT_FIRST_SIGHT = Proof(votes=7, neatness=0.4, quality=POOR_QUALITY, length=1, depth=0)
@@ -77,7 +78,10 @@ def complete_lane(lines: list[Line], lane: Lane, half_width: float) -> None:
 
 
 def choose_lane(lines: list[Line]) -> Lane:
-    """The nearest believable line on each side. Updates each line's `side`."""
+    """The nearest believable line on each side. Updates each line's `side`.
+
+    One that is being crossed gives way only to what may be the same marking.
+    """
     lines = [line for line in lines if line.confirmed]
     _assign_sides(lines)
     for crossed in [line for line in lines if line.is_being_crossed]:
@@ -109,7 +113,6 @@ def _assign_sides(lines: list[Line]) -> None:
 
 
 def _doubtful(lane: Lane, lines: list[Line]) -> Line | None:
-    """One that is being crossed is never given up for another."""
     left, right = lane.get(Side.LEFT), lane.get(Side.RIGHT)
     if left and right and left.offset - right.offset < _NARROWEST_LANE:
         return min(left, right, key=lambda line: (line.is_being_crossed, line.neat_for, line.merit))
@@ -130,9 +133,11 @@ def _outshines(better: Line, poor: Line) -> bool:
     """Paint comes before dots, gravel, a kerb, a wheel track, sunlight or an erased line."""
     if poor.is_dotted and not better.is_dotted and better.quality > _SURE_QUALITY:
         return True
+    is_twin = poor.is_twin_of(better)
+    # Of the time that the other has been neat, the first half second may be luck.
+    lead = min(better.neat_for - _LUCKY_TIME, _LUCKY_TIME)
+    if poor.neat_for < _OUTSHONE_SHARE * lead and not is_twin:
+        return True
     is_poorer = poor.quality < min(_OUTSHONE_SHARE * better.quality, _SURE_QUALITY)
-    is_poorer |= poor.neat_for < _OUTSHONE_SHARE * min(
-        better.neat_for - 0.5, 0.5
-    ) and not poor.is_twin_of(better)
     # A double line that blurs into one is ragged, but no fainter than its halves.
-    return is_poorer and not (poor.is_twin_of(better) and poor.contrast >= better.contrast)
+    return is_poorer and not (is_twin and poor.contrast >= better.contrast)

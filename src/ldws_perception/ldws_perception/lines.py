@@ -14,9 +14,9 @@ _RIVAL_WITHIN, _RIVAL_SHARE, _VOTES_OF_A_RIVAL = 2.0, 0.6, 6.0  # m; of its qual
 _LIKELIER_THAN_NOT = 0.5
 _NEAT, _AS_NEAT_AS_EVER = 0.6, 0.75  # shares of a frame's stripes, and of the line's usual share
 _ESTABLISHED_AFTER = 1.0  # s seen neat
-_FAR_SHARE = 0.08
-_MISPLACED = 0.8  # m
-_MERIT_TIME = 4.0  # s
+_FAR_SHARE = 0.08  # of its contrast
+_MISPLACED = 0.8  # m between a marking and where it was thought to be, at most
+_MERIT_TIME = 4.0  # s in which an established line loses its merit
 _DOTS_SPREAD = 0.6  # m in range: three dots in a row
 # The seconds for which a line's looks are remembered, and the stripes in its width.
 _MEMORY, _SHORT_MEMORY = (1.0, 80.0), (0.25, 4.0)

@@ -35,7 +35,7 @@ _WEIGHTED = slice(Evidence._fields.index("weight"), None)
 _ONE_OF = np.eye(SLOTS)
 _SCALES = slice(HEAVE, LEAN + 1)
 _PITCHES = slice(PITCH, BOUNCE + 1)
-_CLAIM = 1.0  # m
+_CLAIM = 1.0  # m by which a newcomer has to be nearer to a stripe, in the first pass
 _HALVES, _MERGED = 2, 0.6  # of a double line; the share of their spacing that one stripe spans
 _NOWHERE = 1e3  # m: where the line of an empty slot is put
 
@@ -72,14 +72,8 @@ class Match(NamedTuple):
         blur = np.square(pixel / _SHARP_PIXEL)
         sharpness = np.maximum(is_neat, _RAGGED_WEIGHT) / (1 + blur * blur)
         ones, clarity = np.ones(len(ahead)), stripes.clarity
-        is_far = stripes.ahead > stripes.view.beyond_bonnet
-        looks = (
-            stripes.contrast,
-            stripes.contrast * is_far,
-            stripes.ledge,
-            stripes.is_dot,
-            is_neat,
-        )
+        far_contrast = stripes.contrast * (stripes.ahead > stripes.view.beyond_bonnet)
+        looks = (stripes.contrast, far_contrast, stripes.ledge, stripes.is_dot, is_neat)
         shares = np.array(
             (ones, clarity, ones, *looks, ahead, ahead * ahead, sharpness, sharpness * width)
         )
@@ -161,9 +155,8 @@ def _unmerged(
         middle = road.shapes()[:, near.slot] @ road.levers(sighting.ahead) + apart / 2
         is_merged = stripes.width * sighting.scale > near.width + _MERGED * abs(apart)
         is_merged &= abs(sighting.offset - middle) < abs(apart) / 2
-        stripes = stripes._replace(
-            width=np.where(is_merged, near.width / sighting.scale, stripes.width)
-        )
+        width = np.where(is_merged, near.width / sighting.scale, stripes.width)
+        stripes = stripes._replace(width=width)
         sighting = sighting._replace(offset=sighting.offset - is_merged * (apart / 2))
     return stripes, sighting
 

@@ -33,14 +33,14 @@ _LONGEST_WAIT, _UNCONFIRMED_WAIT = 1.5, 0.25  # s
 _OUT_OF_SIGHT = 0.35  # s
 _UNCLEAR_AFTER = 4.0  # m
 _ONLY_AFAR = 1.5  # longest gaps for which a line may be seen with none of its paint coming near
-_NEW_FOR = 3.5  # m
+_NEW_FOR = 3.5  # m in which a new line has to be seen beyond any bonnet
 _SCALE_SIGMA = 0.007  # of a line's offset, for what height and roll leave unknown
 _PROVES_MOUNT = 1.0  # s between two lines
 _MOTION_SEEN_AFTER = 0.28  # s
 _SAME_LINE = 0.15  # m
 _SURVEY_PERIODS = {False: 0.09, True: 0.14}  # s, by whether the lane is settled
 _GOOD_NEATNESS = 0.7
-_RAGGED = 0.3
+_RAGGED = 0.3  # the least neatness that counts in a fit: a blurred double line has none
 _GOOD_QUALITY, _VOTES_OF_A_DASH = 0.25, 6.0  # on both sides, they settle a lane
 _RIVALRY_FADES = 50.0  # m
 
@@ -101,7 +101,10 @@ class Road:
 
     @property
     def fit(self) -> float:
-        """How well the last frame showed a lane: a second line counts more than a longer one."""
+        """How well the last frame showed a lane, less the cost of an unexpected pitch.
+
+        A second line counts more than a longer one.
+        """
         seen = sum(
             math.sqrt(VOTES_OF_A_GOOD_LINE * line.last_votes) * max(line.neatness, _RAGGED)
             for line in self.lane.values()

@@ -1,7 +1,7 @@
 """Finding the road with nothing to go on, by voting.
 
-Under a wrong pitch a line keeps its offset at the camera, and turns in proportion to it. So the
-strongest line is found first, whatever the pitch, and then the pitch that lays others beside it.
+Under a wrong pitch a line keeps its offset at the camera, and turns in proportion to it. So a
+strong line is found first, whatever the pitch, and then the pitch that lays others beside it.
 """
 
 import math
@@ -26,12 +26,13 @@ _STIFFNESS = np.diag([1e-6, 1e-6, 2000.0])  # against bending a line that is too
 _VOTES_FOR_PITCH = 3.5
 _PITCH_DOUBT = math.radians(5)  # from the expected pitch, at which a vote counts half
 _BEYOND_SHARE = 0.3  # of its votes, for what lies outside the lane: it may be a rail above the road
-_TRIES, _PLAIN_SCORE = 3, 8.0
+_TRIES, _PLAIN_SCORE = 3, 8.0  # lines that are tried; the score of a pair that ends the search
 # Whatever stands upright, as a post or the sun's streak does, seems to pass under the camera.
 _UPRIGHT, _UPRIGHT_SHARE = 0.4, 0.25  # m; of its votes
 # The votes that an unexpected view has to make up, and the pitch and heading that cost half.
 _SURPRISE, _SURPRISING_TILT, _SURPRISING_HEADING = 6.0, math.radians(1.5), 0.06
 _HEADING_COSTS = _SURPRISE * _HEADINGS**2 / (_HEADINGS**2 + _SURPRISING_HEADING**2)
+_BEND_COST = 1200.0  # votes for a curvature of 1/m
 _VOTES_OF_A_STRAIGHT = 30.0  # with as many on a straight line, no bend is tried
 _USUAL_GAP = np.interp(abs(_MIDDLES), (2.2, 2.9, 4.1, 5.0), (0.3, 1.0, 1.0, 0.5))  # between lines
 _CLUTTER_AROUND = (21, 1)  # bins
@@ -54,10 +55,8 @@ def search(stripes: Stripes, expected_pitch: float) -> Guess:
         (offset, _, _), beside = _fit_line(stripes.ahead, stripes.left, votes, members)
         on_line = abs(beside) < _ON_LINE
         pitch, partner = _parallel_pitch(stripes, beside, votes, expected_pitch, offset > 0)
-        strength *= _UPRIGHT_SHARE if abs(offset) < _UPRIGHT else 1.0
-        score = math.sqrt(max(strength, 0.0)) + math.sqrt(
-            min(max(partner, 0.0), max(strength, 0.0))
-        )
+        strength = max(strength, 0.0) * (_UPRIGHT_SHARE if abs(offset) < _UPRIGHT else 1.0)
+        score = math.sqrt(strength) + math.sqrt(min(partner, strength))
         if score > best[0]:
             best = score, pitch, on_line
         untried[on_line | members] = 0.0
@@ -101,7 +100,7 @@ def _strongest_line(stripes: Stripes, votes: Floats) -> tuple[np.ndarray, float]
     for curvature in _CURVATURES:
         offsets = stripes.left - curvature / 2 * ahead * ahead - _HEADINGS[:, None] * ahead
         tally = _tally(offsets, votes)
-        tally -= _HEADING_COSTS[:, None] - _SURPRISE + 1200 * abs(curvature)
+        tally -= _HEADING_COSTS[:, None] - _SURPRISE + _BEND_COST * abs(curvature)
         heading, place = np.unravel_index(tally.argmax(), tally.shape)
         if tally[heading, place] > best:
             best, members = tally[heading, place], abs(offsets[heading] - _MIDDLES[place]) <= _BIN
@@ -127,6 +126,7 @@ def _fit_line(
 def _parallel_pitch(
     stripes: Stripes, beside: Floats, votes: Floats, expected: float, is_left: bool
 ) -> tuple[float, float]:
+    """The pitch that lays a partner beside the line, and that partner's votes less their cost."""
     others = abs(beside) > _CLEAR_OF_LINE
     pitches = expected + _TILTS
     _, _, scale = stripes.only(others).on_road(pitches[:, None])
@@ -140,8 +140,6 @@ def _parallel_pitch(
     score = across + _BEYOND_SHARE * np.minimum(beyond, _VOTES_OF_A_STRAIGHT)
     net = score / (1 + (_TILTS / _PITCH_DOUBT) ** 2) - tilt_cost(_TILTS)
     best = net.argmax()
-    return (
-        (float(pitches[best]), float(net[best]))
-        if net[best] >= _VOTES_FOR_PITCH
-        else (expected, 0.0)
-    )
+    if net[best] < _VOTES_FOR_PITCH:
+        return expected, 0.0
+    return float(pitches[best]), float(net[best])

@@ -200,16 +200,14 @@ class LaneTracker:
         state = road.filter.state
         # In a bend, a vehicle does not point where it is going.
         slip = abs(state[states.CURVATURE]) * self._vehicle.wheelbase
-        self._mount_watch.weigh(
-            state[states.PITCH], max(abs(state[states.YAW]) - slip, 0), interval
-        )
+        yaw = max(abs(state[states.YAW]) - slip, 0.0)
+        self._mount_watch.weigh(state[states.PITCH], yaw, interval)
         if road.is_surveyed:
             is_due = self._gauge.is_due(road.odometer)
         else:
             is_due = self._gauge.is_overdue(road.odometer + speed * interval)
-        if not (is_due and self._settings.learn_height and road.knows_motion):
-            return False
-        if not self._is_lens_measured():
+        is_due = is_due and self._settings.learn_height and road.knows_motion
+        if not (is_due and self._is_lens_measured()):
             return False
         offsets = left.offset + (right.offset - left.offset) * _STRIPS
         ahead = self._reader.whole.ahead[_CLEAR_ROW] + SPACING * np.arange(SAMPLES)

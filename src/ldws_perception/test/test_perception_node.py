@@ -2,6 +2,7 @@ import array
 import os
 import time
 from dataclasses import replace
+from itertools import groupby
 from types import SimpleNamespace as Message
 
 import cv2
@@ -11,11 +12,18 @@ import yaml
 
 from ldws_common import topics
 from ldws_common.calibration_files import calibration_to_text
-from ldws_common.camera import Frame
-from ldws_common.images import fill_camera_info, fill_image, frame_from_compressed, frame_from_image
+from ldws_common.camera import Calibration, Frame
+from ldws_common.images import (
+    fill_camera_info,
+    fill_compressed,
+    fill_image,
+    frame_from_compressed,
+    frame_from_image,
+    to_jpeg,
+)
 from ldws_common.messages import set_stamp
 from ldws_common.settings import Settings
-from ldws_common.signals import CameraHealth
+from ldws_common.signals import CameraHealth, VehicleState
 from ldws_perception.intake import CameraIntake
 from ldws_perception.overlay import draw_overlay
 from ldws_perception.settings import PerceptionSettings
@@ -74,6 +82,39 @@ def test_a_field_of_view_stands_in_until_camera_info_comes(truck, drive):
     intake.on_camera_info(info_of(replace(road.calibration, width=4 * road.calibration.width)))
     outcome = intake.on_image(image_at(1.1, road.picture()), frame_from_image)
     assert outcome.lanes.camera is CameraHealth.UNUSABLE
+
+
+def send_jpeg(intake, time, pixels):
+    message = Message(header=Message(stamp=Message()))
+    fill_compressed(message, time, to_jpeg(pixels))
+    return intake.on_image(message, intake.decompress)
+
+
+@pytest.mark.parametrize("has_lens_file", [True, False])
+def test_a_jpeg_is_decoded_whole_only_while_paint_is_lacking(truck, drive, stripe, has_lens_file):
+    lens = Calibration.from_field_of_view(60, 1280, 720)
+    road = drive([stripe(1.875, end=20), stripe(-1.875)], calibration=lens, rate=10)
+    intake = CameraIntake(truck.with_field_of_view(60), PerceptionSettings())
+    if has_lens_file:
+        intake.on_camera_info(info_of(lens))
+    outcomes = []
+    for _ in range(20):
+        road.step()
+        outcomes.append(send_jpeg(intake, road.time, road.picture()))
+    widths = [outcome.frame.pixels.shape[1] for outcome in outcomes]
+    assert [width for width, _ in groupby(widths)] == [1280, 640, 1280]
+    assert max(road.error(outcome.lanes) for outcome in outcomes[:8]) < 0.03
+    assert outcomes[-1].lanes.right.distance == pytest.approx(0.6, abs=0.03)
+
+
+def test_a_frozen_jpeg_stays_frozen_after_its_lane_is_gone(truck, drive):
+    road = drive(calibration=Calibration.from_field_of_view(60, 1280, 720))
+    intake = CameraIntake(truck.with_field_of_view(60), PerceptionSettings())
+    frozen, healths = road.picture(), []
+    for stamp in 1 + np.arange(25) / 10:
+        intake.on_vehicle(VehicleState(stamp, speed=18.0))
+        healths.append(send_jpeg(intake, stamp, frozen).lanes.camera)
+    assert set(healths[4:]) == {CameraHealth.FROZEN}
 
 
 def test_each_stamp_is_handled_once_until_the_clock_jumps_back(calibrated_truck, drive):
