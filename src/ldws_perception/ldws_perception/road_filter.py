@@ -53,7 +53,7 @@ class _Wander(NamedTuple):
 _SPLAY_SIGMA, _KINK_SIGMA = 0.003, 0.003  # rad
 _PARALLEL, _PARTED = 0.004, 0.024  # rad between the two sides
 _KINK_LOOSENING, _SPLAY_LOOSENING = 2.0, 0.2  # of that angle squared, in a second
-_UNSEEN_SPLAY = 0.002  # rad in a metre's square root
+_UNSEEN_SPLAY = 0.001  # rad in a metre's square root
 _HIDDEN_JOINTS = 2  # too near to be seen well: a kink there could pass for a pitch
 _WANDERS = (
     _Wander(GYRO_BIAS, 0.01, 2000.0),
