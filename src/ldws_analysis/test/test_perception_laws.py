@@ -147,3 +147,14 @@ def test_a_lost_lane_is_found_again_within_a_second(simulated_drive, seed):
     )
     assert not outcome.active[25]
     assert np.max([outcome.left[40:], outcome.right[40:]]) < 0.15
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_lines_that_part_do_not_pass_for_a_camera_that_has_turned(simulated_drive, seed):
+    """Sparse dashes and no yaw rate, so that the road follows the exit until the next dash."""
+    day = drawn(seed)
+    road, rest = Road(marking="denmark", branch="exit"), day.rest | {"gyro": False}
+    outcome = simulated_drive(LaneKeeping(170), road, day.look, mount=day.mount, rate=20, **rest)
+    assert outcome.warnings == []
+    angles = [(lanes.camera_pitch, lanes.camera_yaw) for lanes in outcome.lanes[60:]]
+    assert np.degrees(np.ptp(angles, axis=0)).max() < 0.6

@@ -150,6 +150,8 @@ class Road:
         road.filter = copy.copy(self.filter)
         road.filter.state = self.filter.state.copy()
         road._start(guess, stripes)
+        if self.sides_in_sight:
+            road.filter.take_mount(self.filter)
         if self.age:
             for line in self.lane.values():
                 road._inherit(line, self)

@@ -74,6 +74,7 @@ _USUAL_LEAN, _LEAN_LAG, _ROLL_AXIS = math.radians(0.4), 0.15, 0.5  # rad s²/m, 
 _GYRO_SIGMA = 0.004  # rad/s
 _GUESS_SIGMAS = Guess(pitch=math.radians(0.5), heading=0.03, curvature=0.002)
 _NEW_LINE_SIGMA = 0.1  # m
+_KNOWN_PITCH, _LARGEST_BOUNCE = math.radians(0.2), math.radians(2.3)  # the first is a sigma
 
 _BY_TRAVEL = np.zeros((SIZE, SIZE))  # what a metre driven does to each line's offset
 _BY_TRAVEL[OFFSETS] = _IDENTITY[HEADING] - _IDENTITY[CRAB] + _IDENTITY[SPLAYS]
@@ -128,6 +129,11 @@ class RoadFilter:
         return float(self.state[PITCH] + self.state[BOUNCE])
 
     @property
+    def _knows_mount(self) -> bool:
+        """That takes some seconds between two lines."""
+        return self.sigma(PITCH) < _KNOWN_PITCH
+
+    @property
     def _roll(self) -> float:
         return float(self.state[LEAN] * self._sideways_push)
 
@@ -175,6 +181,16 @@ class RoadFilter:
         bends = _GUESS_SIGMAS.curvature**2 + _BEND_STEP**2 * shared_steps / 4
         self.covariance[_CURVATURES, _CURVATURES] = bends
 
+    def take_mount(self, other: "RoadFilter") -> None:
+        """From a view that knows it, or lines that part would pass for a camera that has turned."""
+        state, bounce = self.state, self.pitch - other.state[PITCH]
+        if not other._knows_mount or abs(bounce) > _LARGEST_BOUNCE:
+            return
+        state[BOUNCE] = bounce
+        state[HEADING] += other.state[YAW] - state[YAW]
+        for angle in (YAW, PITCH):
+            self._renew(slice(angle, angle + 1), other.state[angle], other.sigma(angle))
+
     def take_motion(self, other: "RoadFilter", its_slot: int, slot: int) -> None:
         """From another view of the same line: its place, and how that is changing."""
         state = self.state
@@ -182,9 +198,9 @@ class RoadFilter:
             self._measure(_IDENTITY[own], other.state[its] - state[own], other.covariance[its, its])
         kept = [YAW_RATE, GYRO_BIAS, CRAB]
         state[kept] = other.state[kept]
-        # What the two views differ by is put down to the mount's yaw, which stays in doubt.
-        course = other.state[HEADING] + other.state[SPLAY + its_slot]
-        state[[HEADING, YAW]] += course - state[HEADING] - state[SPLAY + slot]
+        if not self._knows_mount:  # what the two views differ by is put down to its yaw
+            course = other.state[HEADING] + other.state[SPLAY + its_slot]
+            state[[HEADING, YAW]] += course - state[HEADING] - state[SPLAY + slot]
 
     def add_line(self, slot: int, offset: float, splay: float) -> None:
         self._renew(slice(OFFSET + slot, OFFSET + slot + 1), offset, _NEW_LINE_SIGMA)

@@ -106,3 +106,9 @@ def test_survey_that_is_too_short_or_has_no_lane_is_refused():
         Simulation(Scenario(script, survey=survey))
     with pytest.raises(InputError, match="no lane"):
         Simulation(Scenario(script, survey=replace(survey, lines=survey.lines[:1])))
+
+
+@pytest.mark.parametrize("other", [{"kerb": True}, {"branch": "exit"}])
+def test_verge_needs_a_plain_right_line(other):
+    with pytest.raises(ValueError, match="Choose verge, kerb or branch"):
+        Road(verge="gravel", **other)
