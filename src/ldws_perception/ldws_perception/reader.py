@@ -1,4 +1,4 @@
-"""Reads a frame as closely as is asked: a glance, the whole grid, or every row for dots."""
+"""Reads a frame as closely as is asked: a glimpse, a glance, the whole grid, or finer for dots."""
 
 from functools import cached_property
 
@@ -20,6 +20,7 @@ class RoadReader:
         self.size = calibration.width, calibration.height
         self.whole = RoadView(*self._layout)
         self.glance = self.whole.thinned()
+        self.glimpse = self.glance.thinned()
         self.stillness = StillnessWatch(self.glance)
         self._dots: Stripes | None = None  # of the last look
         self._dots_at = 0.0

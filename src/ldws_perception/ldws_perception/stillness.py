@@ -26,7 +26,7 @@ _WHITE = 255
 
 
 class StillnessWatch:
-    """For the grids of one view, and of its thinned view, which is the one given."""
+    """For the grids of one view, however thinned. It learns at the rows of the one given."""
 
     def __init__(self, view: RoadView) -> None:
         self._view, self._spans = view, -np.gradient(1 / view.ahead)
@@ -38,7 +38,8 @@ class StillnessWatch:
     def bars(self, runs: Runs) -> np.ndarray | None:
         if self._is_barred is None:
             return None
-        return np.asarray(self._is_barred[runs.row // self._rows_in_one(runs), runs.middle])
+        row = runs.row * len(self._is_barred) // len(runs.mask)
+        return np.asarray(self._is_barred[row, runs.middle])
 
     def is_due(self, odometer: float) -> bool:
         return odometer - self._looked_at >= _LOOK_EVERY

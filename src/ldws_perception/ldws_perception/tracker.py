@@ -77,10 +77,9 @@ class LaneTracker:
             self._fit_view(width, height)
         except ValueError:  # no crop of the calibrated view has this shape
             return Lanes(frame.time, camera=CameraHealth.UNUSABLE)
-        is_glance_enough = self._road.is_settled or not self._road.lines
-        view = self._reader.glance if is_glance_enough else self._reader.whole
+        view = self._view_needed()
         grid = view.sample(frame)
-        glanced = grid if is_glance_enough else grid[::2]
+        glanced = grid[:: len(grid) // len(self._reader.glimpse.ahead)]
         if self._freeze.is_repeat(glanced, interval, signals.speed):
             self._road.observe(None)
         else:
@@ -146,6 +145,12 @@ class LaneTracker:
         turned = abs(self._road.filter.state[states.PITCH] - self._reader.whole.pitch)
         if self._reader.size != (width, height) or turned > _REGRID_AT:
             self._reader = self._reader_for(self._calibration.resized(width, height))
+
+    def _view_needed(self) -> RoadView:
+        road, reader = self._road, self._reader
+        if road.is_steady and not any(line.is_being_crossed for line in road.lane.values()):
+            return reader.glimpse
+        return reader.glance if road.is_settled or not road.lines else reader.whole
 
     def _read(self, frame: Frame, view: RoadView, runs: Runs) -> None:
         if self._road.is_steady:
