@@ -33,7 +33,7 @@ FROM_PYPI = {
     "zstandard",
 }  # fmt: skip
 OURS = {*PACKAGES, "ldws_msgs"}
-BENCHMARKS = {path.stem for path in SOURCE.parent.glob("benchmarks/*.py")}
+BENCHMARKS = {path.stem for path in SOURCE.parent.glob("benchmarks/*")}  # modules and packages
 
 
 def imported(files):
