@@ -23,6 +23,7 @@ from track_sim import LaneKeeping, Scenario
 from track_sim.bench.bench import Bench
 from track_sim.bench.files import write_session
 from track_sim.scripts import Needs, _cycle_ignition, _deactivation_test
+from track_validator.criteria import FIXES_MISSING
 
 expect = pytest.importorskip("playwright.sync_api", reason="needs playwright").expect
 expect.set_options(timeout=60_000)
@@ -216,6 +217,8 @@ def test_an_interrupted_day_ends_in_one_pass_that_shows_it_all(browser, tmp_path
             tester.drive(reach(0.0))
             cut_the_power(morning)
         expect(page.locator("body.offline")).to_have_count(1)
+        # A break in RTK, however quickly the computer starts again.
+        tester.drive(lambda driver: driver.wait(FIXES_MISSING))
 
         with computer.drive() as afternoon:
             tester.await_system()

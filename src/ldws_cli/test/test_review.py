@@ -279,7 +279,8 @@ def test_a_spoilt_rehearsal_names_what_spoilt_it(rehearse, assignments, verdict,
 
 @pytest.fixture(scope="module")
 def one_run(rehearse):
-    return spoilt(rehearse)
+    """Slow enough for margins to be compared: a frame is 1.5 cm."""
+    return spoilt(rehearse, "simulator.rates=[0.3]")
 
 
 @pytest.mark.live
