@@ -1,6 +1,7 @@
 """Each package.xml names what its package imports, by keys that rosdep can install with apt."""
 
 import ast
+import pkgutil
 import sys
 from graphlib import TopologicalSorter
 from pathlib import Path
@@ -33,7 +34,7 @@ FROM_PYPI = {
     "zstandard",
 }  # fmt: skip
 OURS = {*PACKAGES, "ldws_msgs"}
-BENCHMARKS = {path.stem for path in SOURCE.parent.glob("benchmarks/*")}  # modules and packages
+BENCHMARKS = {module.name for module in pkgutil.iter_modules([str(SOURCE.parent / "benchmarks")])}
 
 
 def imported(files):
