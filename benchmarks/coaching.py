@@ -42,7 +42,7 @@ class ByEar:
     heard: deque = field(default_factory=deque)
 
     def needs(self, rig):
-        return Needs(0.0, 0.0, ROAD)
+        return Needs(0.0, ROAD)
 
     def perform(self, driver, random):
         driver.cab.ignition = True

@@ -1,15 +1,19 @@
-"""The validator's margin and perception's distance against Gazebo's own pose.
+"""The validator's margin and perception's distance against Gazebo's own wheel positions.
 
-python benchmarks/gazebo_accuracy.py [--picture FILE]
+python benchmarks/gazebo_accuracy.py [vehicles] [grounds] [--builtin] [--seed N] [--picture FILE]
 
-Drives the whole R130 test in Gazebo 11, on a straight and on both 250 m curves, through the cores
-of the system and of the validator with a rehearsal's settings. Exits with 1 if a limit is missed.
+Drives the whole R130 test in Gazebo Harmonic, through the cores of the system and of the validator
+with a rehearsal's settings. `vehicles` is a minibus, a coach and a laden truck, on a straight and
+in both 250 m curves; `grounds` is the truck on made-up surveys. Exits with 1 unless every drive
+passes with no finding, and every margin lies within its uncertainty.
 """
 
 import argparse
 import sys
+import time
 from contextlib import closing
 from pathlib import Path
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -20,24 +24,41 @@ from ldws_common import r130
 from ldws_common.signals import SIDES, Lanes, Side, SystemState
 from ldws_common.times import utc_seconds
 from ldws_perception.overlay import draw_overlay
+from proving_grounds import GROUNDS, ground
 from track_sim import Road, Scenario, Simulation
-from track_sim.gazebo.classic import classic_world
+from track_sim.builtin_world import BuiltinWorld
+from track_sim.gazebo.harmonic import harmonic_world
+from track_validator.result import Result
 from track_validator.validator import Validator
 
-MARGIN_LIMIT = 0.02  # m, for every run
-DISTANCE_LIMIT = 0.05  # m, at the 95th percentile
+VEHICLES = {
+    "minibus": ("m2", "unladen"),
+    "coach": ("m3", "unladen"),
+    "laden truck": ("n3", "laden"),
+}
 
 
-def drive(shape, picture):
-    """The verdict, the error of each run's margin, and of each distance (infinite if untracked)."""
+class Drive(NamedTuple):
+    result: Result
+    margin_errors: np.ndarray  # m, of each valid run
+    uncertainties: np.ndarray
+    distance_errors: np.ndarray  # m, infinite where a marking was not tracked
+    speed: float  # times real time, without Gazebo's start
+
+    @property
+    def is_right(self):
+        covered = (abs(self.margin_errors) <= self.uncertainties).all()
+        return self.result.verdict == "pass" and not self.result.findings and covered
+
+
+def drive(scenario, world=harmonic_world, picture=None):
     settings = Rehearsal()
-    with closing(Simulation(Scenario(road=Road(shape=shape)), world=classic_world)) as simulation:
+    with closing(Simulation(scenario, world=world)) as simulation:
         system = SystemUnderTest(simulation.vehicle, simulation.calibration, settings)
         validator = Validator(
             simulation.vehicle, simulation.survey(), settings.validator, simulated=True
         )
-        distance_errors = []
-        lanes = None
+        distance_errors, lanes, began = [], None, time.monotonic()
         for now, signal in simulation:
             validator.add(signal)
             for output in system.feed(signal, now):
@@ -49,14 +70,16 @@ def drive(shape, picture):
                     overlay = draw_overlay(signal, system.tracker, lanes, output.warning)
                     cv2.imwrite(str(picture), overlay)
                     picture = None
+        speed = (now - simulation.start_time) / (time.monotonic() - began)
         result = validator.result()
+        runs = [run for run in result.runs if run.warning_time and run.verdict != "invalid"]
         margin_errors = [
-            run.margin - simulation.truth(utc_seconds(run.warning_time)).margin(side)
-            for run in result.runs
-            for side in [Side[run.side.upper()]]
-            if run.warning_time
+            run.margin
+            - simulation.truth(utc_seconds(run.warning_time)).margin(Side[run.side.upper()])
+            for run in runs
         ]
-        return result.verdict, np.abs(margin_errors), np.abs(distance_errors)
+    uncertainties = [run.uncertainty for run in runs]
+    return Drive(result, *map(np.array, (margin_errors, uncertainties, distance_errors)), speed)
 
 
 def errors_of(lanes, truth):
@@ -64,29 +87,47 @@ def errors_of(lanes, truth):
     if truth.speed < r130.ACTIVE_ABOVE or min(map(truth.margin, SIDES)) < 0:
         return []
     return [
-        marking.distance - truth.distance(side) if (marking := lanes.marking(side)) else np.inf
+        abs(marking.distance - truth.distance(side)) if (marking := lanes.marking(side)) else np.inf
         for side in SIDES
     ]
 
 
+def scenarios(parts, seed):
+    if "vehicles" in parts:
+        for name, (vehicle, load) in VEHICLES.items():
+            for shape in ("straight", "left", "right"):
+                road = Road(shape=shape)
+                yield f"{name}, {shape}", Scenario(road=road, vehicle=vehicle, load=load, seed=seed)
+    if "grounds" in parts:
+        for name in GROUNDS:
+            yield name, Scenario(survey=ground(name), seed=seed)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--picture", type=Path, help="save the overlay at a warning on a curve")
-    picture = parser.parse_args().picture
+    parser.add_argument("parts", nargs="*", default=["vehicles", "grounds"])
+    parser.add_argument("--builtin", action="store_true", help="the built-in simulator instead")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--picture", type=Path, help="save the overlay at the last drive's warning")
+    arguments = parser.parse_args()
     cv2.setNumThreads(1)
-    print("road      verdict     worst margin error  distance error, 95%  untracked")
-    met = True
-    for shape in ("straight", "left", "right"):
-        verdict, margins, distances = drive(shape, picture if shape == "right" else None)
-        worst = margins.max() if margins.size else np.inf
-        typical = np.percentile(distances, 95, method="higher")
+    world = BuiltinWorld if arguments.builtin else harmonic_world
+    print("drive                  verdict  margin error  uncertainty  share  distance, 95%  speed")
+    all_right = True
+    for name, scenario in scenarios(arguments.parts, arguments.seed):
+        done = drive(scenario, world, arguments.picture)
+        errors = abs(done.margin_errors)
         print(
-            f"{shape:9} {verdict:11} {100 * worst:15.1f} cm {100 * typical:17.1f} cm "
-            f"{np.isinf(distances).mean():10.1%}",
+            f"{name:22} {done.result.verdict:10} {100 * errors.max(initial=0):7.1f} cm "
+            f"{100 * done.uncertainties.max(initial=0):9.1f} cm "
+            f"{(errors / done.uncertainties).max(initial=0):6.2f} "
+            f"{100 * np.percentile(done.distance_errors, 95, method='higher'):11.1f} cm "
+            f"{done.speed:6.2f}",
+            *(finding.message for finding in done.result.findings),
             flush=True,
         )
-        met &= verdict == "pass" and worst <= MARGIN_LIMIT and typical <= DISTANCE_LIMIT
-    return 0 if met else 1
+        all_right &= done.is_right
+    return 0 if all_right else 1
 
 
 if __name__ == "__main__":

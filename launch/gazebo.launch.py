@@ -6,6 +6,6 @@ from ldws_bringup.launch_actions import describe, open_rehearsal, rehearsal_argu
 
 def generate_launch_description() -> LaunchDescription:
     arguments = rehearsal_arguments(
-        "gazebo", "harmonic, or gazebo: Gazebo 11 if set up, else Harmonic"
+        "gazebo", "harmonic, or gazebo, which is Gazebo 11 if only that is here"
     )
     return describe(arguments, open_rehearsal)

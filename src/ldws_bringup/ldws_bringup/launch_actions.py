@@ -13,7 +13,6 @@ from typing import Any, TypeVar
 from ament_index_python import get_packages_with_prefixes
 from launch.actions import (
     DeclareLaunchArgument,
-    ExecuteProcess,
     OpaqueFunction,
     RegisterEventHandler,
     Shutdown,
@@ -44,11 +43,11 @@ Declarations = Mapping[str, tuple[str | None, str]]
 OUT = ("", "Folder for the results. Default: a new one in results/")
 SET = ("", "Parameters to change, such as 'warning.threshold=0.1 hmi.lamp.delay=0.02'")
 _ARGUMENTS = (
-    "bag", "camera_info", "compressed_image", "crs", "curve", "domain", "hmi_output", "ignition",
-    "image", "imu", "left_indicator", "loop", "manual", "map", "marking", "motion", "mounts",
-    "nav_sat_fix", "odometry", "off_switch", "out", "params_file", "part", "paused", "peers",
-    "protocol", "publish_tf", "rate", "right_indicator", "session", "set", "sim", "topic", "twist",
-    "use_sim_time", "vehicle",
+    "bag", "camera_info", "compressed_image", "crs", "curve", "domain", "gui", "hmi_output",
+    "ignition", "image", "imu", "left_indicator", "loop", "manual", "map", "marking", "motion",
+    "mounts", "nav_sat_fix", "odometry", "off_switch", "out", "params_file", "part", "paused",
+    "peers", "protocol", "publish_tf", "rate", "right_indicator", "session", "set", "sim", "topic",
+    "twist", "use_sim_time", "vehicle",
 )  # fmt: skip
 PROTOCOL = ("", "un-r130, eu-2021-646, or a protocol file")
 PARAMS_FILE = ("", "A ROS parameter file, like config/params.yaml")
@@ -126,8 +125,6 @@ class _Launch:
 
     def actions(self) -> list[Any]:
         graph, actions = self._graph, []
-        for name, command in graph.programs.items():
-            actions += self._watched(name, partial(ExecuteProcess, cmd=list(command), name=name))
         for spec in graph.nodes:
             node = partial(
                 Node,
@@ -230,6 +227,7 @@ def rehearsal_arguments(sim: str, meaning: str) -> Declarations:
         "map": ("", "A survey to drive instead"),
         "crs": ("", "The survey's CRS, such as EPSG:25832"),
         "manual": ("false", "Steer it yourself"),
+        "gui": ("false", "Open Gazebo Harmonic's window"),
         "protocol": PROTOCOL,
         "params_file": PARAMS_FILE,
         "set": SET,
@@ -248,5 +246,6 @@ def open_rehearsal(given: Arguments) -> AbstractContextManager[Graph]:
         protocol=given["protocol"],
         manual=is_true(given["manual"]),
     )
+    values |= {"simulator.gui": True} if is_true(given["gui"]) else {}
     settings = configured(Rehearsal(), given, values)
     return lifecycle.rehearsal(settings, path_or_none(given["out"]))

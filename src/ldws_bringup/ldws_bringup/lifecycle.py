@@ -4,12 +4,14 @@ import shlex
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 from pathlib import Path
 
 from ldws_analysis.bags.judging import Request, analyse_bags
 from ldws_bringup.graph import graphs
 from ldws_bringup.graph.description import Folder, Graph
 from ldws_bringup.making_room import write_when_there_is_room
+from ldws_bringup.planning import plan_of
 from ldws_bringup.results_folder import GRAPH_FILES, claim_folder, show_result, write_result
 from ldws_bringup.session import Rehearsal, Session
 from ldws_bringup.sole_use import sole_use
@@ -19,17 +21,17 @@ from ldws_common.dds import private_domain
 from ldws_common.errors import InputError
 from ldws_common.parts import Part
 from track_recorder.held import write_held
-from track_report.files import write_all
+from track_report.files import VIDEO_FILE, write_all
 
 
 @contextmanager
 def rehearsal(settings: Rehearsal, out: Path | None, defect: str = "") -> Iterator[Graph]:
-    settings = graphs.with_the_gazebo_here(settings)
     context = graphs.rehearsal_context(settings, defect)
-    folder = claim_folder(out, "rehearse", GRAPH_FILES)
+    plan = plan_of(settings.simulator.scenario())
+    folder = claim_folder(out, "rehearse", (*GRAPH_FILES, VIDEO_FILE))
     with private_domain() if settings.domain is None else nullcontext(settings.domain) as domain:
         say(f"Rehearsing in ROS domain {domain}, into {folder}")
-        yield graphs.rehearsal_graph(settings, context, folder, domain)
+        yield replace(graphs.rehearsal_graph(settings, context, folder, domain), plan=plan)
 
 
 @contextmanager
@@ -67,7 +69,7 @@ def judge_recording(graph: Graph) -> ExitStatus:
         complain(f"There is nothing to judge. {error}")
         return ExitStatus.INCOMPLETE
     if not graph.test:
-        return write_result(result, folder, episodes)
+        return write_result(result, folder, episodes, graph.plan)
     folder = write_when_there_is_room(folder, lambda out: write_all(result, out, episodes))
     status = show_result(result, folder)
     if is_unfinished(result):

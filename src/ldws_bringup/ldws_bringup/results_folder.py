@@ -10,6 +10,7 @@ from ldws_bringup.terminal import ExitStatus, say, stdout
 from ldws_common.errors import InputError
 
 if TYPE_CHECKING:
+    from track_report.plan import Plan
     from track_report.review.episode import Episodes
     from track_validator.result import Result
 
@@ -48,13 +49,15 @@ def _new_folder(stem: Path) -> Path:
     return folder
 
 
-def write_result(result: "Result", out: Path, episodes: "Episodes | None" = None) -> ExitStatus:
+def write_result(
+    result: "Result", out: Path, episodes: "Episodes | None" = None, plan: "Plan | None" = None
+) -> ExitStatus:
     """Write every form of the result, and show its table."""
     from ldws_analysis.version import software_version
     from track_report.files import write_all
 
     result = result.model_copy(update={"software": result.software or software_version()})
-    write_all(result, out, episodes)
+    write_all(result, out, episodes, plan)
     return show_result(result, out)
 
 

@@ -121,6 +121,8 @@ def _following(protocol: Protocol) -> dict[str, Any]:
         "simulator.speed_kmh": protocol.speed_kmh,
         "simulator.rates": [r for r in limits.asked_rates for _ in range(limits.runs_a_rate)],
         "simulator.past_outer_edge": max(protocol.latest, r130.LIMIT_BEYOND_MARKING),
+        "simulator.least_lane_width": protocol.least_lane_width,
+        "simulator.least_radius": protocol.least_radius,
         "simulator.lamp_tests": protocol.lamp_tests,
         "simulator.switch_off": switch_off,
         "warning.switch_off": switch_off,

@@ -40,7 +40,7 @@ class AsTold(LaneKeeping):
     manoeuvres: queue.Queue = field(default_factory=queue.Queue)
 
     def needs(self, rig):
-        return Needs(0.0, ROAD, ROAD)
+        return Needs(ROAD, ROAD)
 
     def perform(self, driver, random):
         driver.cab.ignition = True

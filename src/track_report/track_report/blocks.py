@@ -90,6 +90,14 @@ class Photo:
 
 
 @dataclass(frozen=True)
+class Video:
+    """Only the HTML page can set it, and it is not printed."""
+
+    webm: bytes
+    caption: str
+
+
+@dataclass(frozen=True)
 class Label:
     at: float  # per cent across, or down
     text: str
@@ -206,7 +214,7 @@ class NewPage:
 
 Block = (
     Heading | Prose | Notice | Bullets | Facts | Table | Drawing | Photo | Tiles | Columns
-    | Scrubber | Together | Fold | Choices | Form | Contents | NewPage
+    | Video | Scrubber | Together | Fold | Choices | Form | Contents | NewPage
 )  # fmt: skip
 
 

@@ -14,10 +14,13 @@ from ldws_common.text_files import read_text
 from ldws_common.times import utc_seconds
 from track_report.exports import junit_xml, runs_csv
 from track_report.page import html_page
+from track_report.plan import Plan
+from track_report.plan_section import plan_section
 from track_report.report import report
 from track_report.review.episode import Episodes
 from track_validator.result import Result
 
+VIDEO_FILE = "briefing.webm"
 _RESULT_FILE = "result.json"
 _FORMAT = 1
 _SIZE_LIMIT = 2**28
@@ -25,13 +28,17 @@ _LIST_OF_NUMBERS = re.compile(r"\[\n[-+.,\d\senul]+\]")
 _REMEDY = "Give the result.json that an ldws command wrote, unedited"
 
 
-def write_all(result: Result, out: Path, episodes: Episodes | None = None) -> None:
+def write_all(
+    result: Result, out: Path, episodes: Episodes | None = None, plan: Plan | None = None
+) -> None:
     """Write every form of the result into `out`."""
     # First, so that nothing that goes wrong in a derived form can lose it.
     write_whole(out / _RESULT_FILE, json_bytes(result))
     write_whole(out / "runs.csv", runs_csv(result))
     write_whole(out / "junit.xml", junit_xml(result))
-    write_whole(out / "report.html", html_page(report(result, episodes or {})))
+    video = (out / VIDEO_FILE).read_bytes() if plan and (out / VIDEO_FILE).exists() else None
+    for_the_track = list(plan_section(plan, result, video)) if plan else []
+    write_whole(out / "report.html", html_page(report(result, episodes or {}, for_the_track)))
 
 
 def write_whole(path: Path, data: bytes) -> None:

@@ -1,6 +1,6 @@
 """The contents of report.html."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from track_report import sections, wording
 from track_report.blocks import Block, Bullets, Document, Fold, Heading, verdict_tag
@@ -13,13 +13,13 @@ from track_validator.result import Result
 _PLOTTED_IN_A_SWEEP = 6
 
 
-def report(result: Result, episodes: Episodes) -> Document:
+def report(result: Result, episodes: Episodes, plan: Sequence[Block] = ()) -> Document:
     if result.kind == "sweep":
         kind, title = "Sweep report", "Annex 3 marking layouts"
         body = _sweep(result)
     else:
         kind, title = "Test report", wording.vehicle_name(result) or "Lane departure warning test"
-        body = _test(result, episodes)
+        body = _test(result, episodes, plan)
     return Document(
         kind=kind,
         protocol=result.protocol.label,
@@ -45,7 +45,7 @@ def _subtitle(result: Result) -> str:
     return " · ".join(str(part) for part in parts if part)
 
 
-def _test(result: Result, episodes: Episodes) -> Iterator[Block]:
+def _test(result: Result, episodes: Episodes, plan: Sequence[Block]) -> Iterator[Block]:
     yield from sections.provisos(result)
     yield sections.verdict_tiles(result)
     yield from sections.findings(result)
@@ -62,6 +62,7 @@ def _test(result: Result, episodes: Episodes) -> Iterator[Block]:
     yield Heading("Observations")
     yield from availability(result)
     yield from sections.remarks(result, false_alarm_reviews(result, episodes))
+    yield from plan
     yield Heading("Set-up")
     yield sections.set_up(result)
     yield from sections.basis(result)

@@ -227,7 +227,7 @@ def budget(result: Result) -> Iterator[Block]:
         shown = runs[first : first + _BUDGET_COLUMNS]
         rows = [
             [
-                _BUDGET_SOURCES.get(source, source),
+                budget_source(source),
                 *(_millimetres(run.budget.get(source)) for _, run in shown),
             ]
             for source in sources
@@ -238,6 +238,10 @@ def budget(result: Result) -> Iterator[Block]:
         head = ["Standard uncertainty of the margin, mm", *(f"Run {number}" for number, _ in shown)]
         title = [] if first else [Heading("Uncertainty budget", 2, label_tags(result))]
         yield Together([*title, Table("w" + "r" * len(shown), head, rows)])
+
+
+def budget_source(source: str) -> str:
+    return _BUDGET_SOURCES.get(source, source)
 
 
 def _millimetres(metres: float | None) -> str:

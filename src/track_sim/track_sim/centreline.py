@@ -41,7 +41,9 @@ class Centreline:
         self._steps = np.diff(self._table, axis=0)
 
     @classmethod
-    def from_pieces(cls, pieces: Sequence[Piece], heading: float, closed: bool) -> "Centreline":
+    def from_pieces(
+        cls, pieces: Sequence[Piece], heading: float, closed: bool, origin: complex = 0j
+    ) -> "Centreline":
         length = sum(piece.length for piece in pieces)
         stations = np.linspace(0.0, length, math.ceil(length / _SPACING) + 1)
         headings = np.full_like(stations, heading)
@@ -52,7 +54,7 @@ class Centreline:
             headings += along * (piece.start_curvature + sharpening * along / 2)
             start += piece.length
         chords = np.diff(stations) * np.exp(0.5j * (headings[1:] + headings[:-1]))
-        points = np.concatenate([[0], np.cumsum(chords)])
+        points = origin + np.concatenate([[0], np.cumsum(chords)])
         return cls(points.real, points.imag, headings, length, closed)
 
     @classmethod

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,13 +11,12 @@ from track_formats.annex3 import LANE_WIDTH, Layout, Line, Span, find_layout
 from track_sim.centreline import Centreline, Piece
 from track_sim.options import Road, Shape
 from track_sim.roadside import as_drawn
-from track_sim.track import Georeference, PaintedLine, Track
+from track_sim.track import START, Georeference, PaintedLine, Track
 
 # Off every axis and meridian, so that a mistake of sign or of frame cannot hide.
 _ORIGIN = (52.93, 7.41, 58.0)
 _HEADING = math.radians(37.0)
 
-_START = 20.0  # m of road behind the vehicle
 _RUN_OFF = 100.0  # m of road beyond the end of the drive
 _LONGEST = 20_000.0  # m, of a straight
 _TRANSITION = 40.0  # m of clothoid between a straight and a curve
@@ -41,24 +41,29 @@ def layout_track(road: Road, distance: float) -> Track:
     whole = np.array([0.0, centreline.length])
     left, right, *others = (replace(line, stations=whole) for line in (left, right, *others))
     origin, drawn = Georeference(*_ORIGIN), as_drawn(road, right, (left, *others))
-    return Track(centreline, left, right, tuple(others), origin, _START, layout.name, drawn=drawn)
+    return Track(centreline, left, right, tuple(others), origin, START, layout.name, drawn=drawn)
+
+
+def dashed_as(plain: PaintedLine, line: Line, road: Road) -> PaintedLine:
+    if not (line.dash and line.gap):
+        return plain
+    gap = line.gap.most if road.paint == "narrowest" else line.gap.least
+    return replace(plain, dash=_paint(road, line.dash), gap=gap)
+
+
+def _paint(road: Road, span: Span) -> float:
+    return span.least if road.paint == "narrowest" else span.most
 
 
 def _cross_section(layout: Layout, road: Road) -> list[PaintedLine]:
     """The lines from right to left, about the middle of the driven lane."""
 
-    def paint(span: Span) -> float:
-        return span.least if road.paint == "narrowest" else span.most
-
-    def bare(span: Span) -> float:
-        return span.most if road.paint == "narrowest" else span.least
+    paint = partial(_paint, road)
 
     def painted(name: str, line: Line, right_edge: float, solid: bool = False) -> PaintedLine:
         width = np.full(2, paint(line.width))
         plain = PaintedLine(name, np.arange(2.0), right_edge + width / 2, width, line.colour)
-        if solid or not (line.dash and line.gap):
-            return plain
-        return replace(plain, dash=paint(line.dash), gap=bare(line.gap))
+        return plain if solid else dashed_as(plain, line, road)
 
     centre, edge = layout.centre, LANE_WIDTH / 2
     lines = [painted("right edge", layout.right_edge, -edge - paint(layout.right_edge.width))]
@@ -77,7 +82,7 @@ def _pieces(
     shape: Shape, distance: float, to_left: float, to_right: float
 ) -> tuple[list[Piece], bool]:
     """The centreline's pieces, and whether they close."""
-    length = _START + distance + _RUN_OFF
+    length = START + distance + _RUN_OFF
     if shape == "straight":
         return [Piece(length, 0, 0)], False
     if shape == "mixed":
@@ -89,7 +94,7 @@ def _pieces(
     curvature = to_left if shape.endswith("left") else to_right
     lap = math.tau / abs(curvature)
     if shape.startswith("straight"):
-        straight = _START + distance * _BEFORE_CURVE
+        straight = START + distance * _BEFORE_CURVE
         arc = min(length - straight, lap / 2)
         after = max(length - straight - arc, _RUN_OFF)
         return [Piece(straight, 0, 0), *_curve(arc, curvature), Piece(after, 0, 0)], False

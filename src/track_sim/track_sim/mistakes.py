@@ -70,7 +70,9 @@ def as_surveyed(survey: Survey, mistakes: Collection[Mistake], left: str, right:
     return replace(survey, lines=tuple(map(spoilt, survey.lines))) if mistakes else survey
 
 
-def as_received(fix: GnssFix, elapsed: float, mistakes: Collection[Mistake]) -> GnssFix:
+def as_received(
+    fix: GnssFix, elapsed: float, road_roll: float, mistakes: Collection[Mistake]
+) -> GnssFix:
     if "base-moved" in mistakes:
         east, north, up = _BASE_SHIFT
         fix = replace(
@@ -83,7 +85,7 @@ def as_received(fix: GnssFix, elapsed: float, mistakes: Collection[Mistake]) -> 
     if "heading-offset" in mistakes:
         fix = replace(fix, yaw=fix.yaw + _HEADING_OFFSET)
     if "imu-on-chassis" in mistakes:
-        fix = replace(fix, roll=fix.roll * _CHASSIS_SHARE)
+        fix = replace(fix, roll=road_roll + (fix.roll - road_roll) * _CHASSIS_SHARE)
     if "roll-sign" in mistakes:
         fix = replace(fix, roll=-fix.roll)
     if "rtk-float" in mistakes and elapsed % _FLOAT_EVERY < _FLOAT_FOR:

@@ -16,7 +16,9 @@ from ldws_common.images import fill_camera_info, fill_image
 from ldws_common.messages import NANOSECONDS, set_stamp
 from ldws_common.ros.node import CoreNode, message_class, run
 from ldws_common.signals import Verdicts
+from track_sim.briefing import Briefing
 from track_sim.builtin_world import BuiltinWorld
+from track_sim.gazebo.installation import means_gazebo_11
 from track_sim.pacing import Pacer
 from track_sim.scenario import Scenario, Stage
 from track_sim.settings import NodeName, SimulatorSettings
@@ -64,27 +66,32 @@ class SimulatorNode(CoreNode[SimulatorSettings]):
         self.listen(topics.JOY, self._on_joy)
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self._alarm = self.create_timer(_CONNECTION_POLL, self._wake, clock=steady)
-        self._simulation = Simulation(self._scenario(), world=self._world)
+        self._briefing = Briefing(settings.video) if settings.video else None
+        film = self._briefing.add if self._briefing else None
+        self._simulation = Simulation(self._scenario(), world=self._world, film=film)
         self._info = message_class(topics.CAMERA_INFO.message_type)()
         fill_camera_info(self._info, self._simulation.calibration)
 
     def close(self) -> None:
         self._simulation.close()
+        if self._briefing:
+            self._briefing.close()
 
     def _scenario(self) -> Scenario:
         return self.settings.scenario()
 
     def _world(self, stage: Stage) -> World:
-        if self.settings.sim == "gazebo":
+        if self.settings.sim == "builtin":
+            return BuiltinWorld(stage)
+        if means_gazebo_11(self.settings.sim):
             from track_sim.gazebo.classic import classic_world
 
-            print("Starting Gazebo", flush=True)
+            print("Starting Gazebo 11", flush=True)
             return classic_world(stage)
-        if self.settings.sim == "harmonic":
-            from track_sim.gazebo.harmonic_node import harmonic_world
+        from track_sim.gazebo.harmonic import harmonic_world
 
-            return harmonic_world(stage)
-        return BuiltinWorld(stage)
+        print("Starting Gazebo Harmonic", flush=True)
+        return harmonic_world(stage, window=self.settings.gui)
 
     def _waking(self, callback: Callable[[Any], None]) -> Callable[[Any], None]:
         def call_and_wake(value: Any) -> None:

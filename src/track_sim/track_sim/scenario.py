@@ -1,7 +1,7 @@
 """Everything that decides a simulated drive."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,11 +9,13 @@ from ldws_common.camera import Calibration
 from ldws_common.times import utc_seconds
 from ldws_common.vehicle import Vehicle
 from track_formats.evidence import Survey
+from track_sim.course import Course, LaneLimits
 from track_sim.layout_track import layout_track
 from track_sim.mistakes import Mistake, as_surveyed, as_typed
 from track_sim.options import Camera, Load, Look, Road
-from track_sim.scripts import R130Test, Script
+from track_sim.scripts import Departures, R130Test, Script, driven_speed, stretches
 from track_sim.track import Track
+from track_sim.truck import on_the_road
 from track_sim.vehicles import Rig, calibration_of, equipped, rig_of
 from track_sim.world import Pose
 
@@ -38,6 +40,7 @@ class Scenario:
     human: bool = False
     sprung_cab: bool = False
     mistakes: tuple[Mistake, ...] = ()
+    lane_limits: LaneLimits = field(default_factory=LaneLimits)  # for runs on a survey
 
 
 class Stage:
@@ -50,7 +53,7 @@ class Stage:
         sprung = scenario.sprung_cab or "imu-on-chassis" in scenario.mistakes
         self.rig: Rig = rig_of(vehicle, scenario.load, sprung=sprung)
         self.calibration: Calibration = calibration_of(self.vehicle, scenario.camera)
-        self.track = _track(scenario, self.rig)
+        self.track, self.course = _track(scenario, self.rig)
         self.steps_per_frame = math.ceil(1 / scenario.camera.rate / _LONGEST_STEP)
         self.step = 1 / scenario.camera.rate / self.steps_per_frame
 
@@ -72,15 +75,32 @@ class Stage:
         speed = self.scenario.script.speed
         yaw_rate = speed * centreline.curvature(start)
         roll = self.rig.roll_gradient * speed * yaw_rate
-        return Pose(east, north, heading, roll, speed=speed, yaw_rate=yaw_rate)
+        pose = Pose(east, north, heading, roll, speed=speed, yaw_rate=yaw_rate)
+        return on_the_road(pose, self.rig, self.track, start)
 
 
-def _track(scenario: Scenario, rig: Rig) -> Track:
+def _track(scenario: Scenario, rig: Rig) -> tuple[Track, Course | None]:
+    if scenario.survey is not None:
+        return _surveyed_track(scenario, scenario.survey, rig)
     needs = scenario.script.needs(rig)
     extra = needs.measured * (_DAWDLING * scenario.human + _BLUNDERING * bool(scenario.mistakes))
-    needs = needs._replace(measured=needs.measured + extra, total=needs.total + extra)
-    if scenario.survey is None:
-        return layout_track(scenario.road, needs.total)
-    from track_sim.survey_track import survey_track  # SciPy is slow to import
+    return layout_track(scenario.road, needs.total + extra), None
 
-    return survey_track(scenario.survey, *needs)
+
+def _surveyed_track(scenario: Scenario, survey: Survey, rig: Rig) -> tuple[Track, Course | None]:
+    """The first lane that has room for every manoeuvre. If none has, the first one's fault."""
+    from track_sim.survey_track import lane_of, survey_tracks  # SciPy is slow to import
+
+    script, tracks = scenario.script, survey_tracks(survey, scenario.road)
+    if not isinstance(script, R130Test | Departures):
+        return next(tracks), None
+    speed = driven_speed(script, scenario.mistakes)
+    slack = 1 + _DAWDLING * scenario.human + _BLUNDERING * ("off-centre" in scenario.mistakes)
+    refusals = []
+    for track in tracks:
+        course = Course(lane_of(track), track.relief, rig, speed, scenario.lane_limits, slack)
+        if refusal := course.refusal(stretches(script, course)):
+            refusals.append(refusal)
+        else:
+            return replace(track, start=course.starts[1]), course
+    raise refusals[0]

@@ -1,6 +1,7 @@
 """What the test driver is asked to do."""
 
 import math
+from collections.abc import Collection
 from dataclasses import KW_ONLY, dataclass
 from typing import ClassVar, NamedTuple
 
@@ -9,7 +10,9 @@ import numpy as np
 from ldws_common import r130
 from ldws_common.gestures import HOLD, Gesture
 from ldws_common.signals import SIDES, MarkKind, Side
-from track_sim.driver import ACCELERATION, BRAKING, Driver, Steps, departure_time
+from track_sim.course import BRAKING, Course, Stretch, run_up
+from track_sim.driver import Driver, Steps, departure_times
+from track_sim.mistakes import Mistake
 from track_sim.vehicles import Rig
 
 _ROOM = 2.1  # m from the middle of a lane to the far edge of a wide line
@@ -33,7 +36,6 @@ _OFF_THE_ROAD = 6.0  # m from the middle of the lane, where the driver takes the
 class Needs(NamedTuple):
     """Metres of road."""
 
-    run_up: float  # before the first measurement
     measured: float  # on which ground truth is needed
     total: float
 
@@ -43,6 +45,14 @@ class Departure:
     side: Side
     rate: float  # m/s
     beyond: float = 0.0  # m past R130's limit line that it has to go
+
+    def stretch(self, speed: float, rig: Rig, room: float) -> Stretch:
+        """For a robot: out, back, and settled again."""
+        out, back = departure_times(self.rate, rig, room + self.beyond)
+        return Stretch(speed * out, speed * (out + back + _SETTLING))
+
+
+_BLUNDER = Departure(Side.LEFT, _BLUNDER_RATE, beyond=1.0)  # as long as one with its hesitation
 
 
 @dataclass(frozen=True)
@@ -55,20 +65,24 @@ class Departures:
     come_back: bool = True  # False ends the drive just after the last limit line
 
     def needs(self, rig: Rig) -> Needs:
-        seconds = sum(
-            departure_time(run.rate, rig, _ROOM + run.beyond) + _SETTLING for run in self.runs
-        )
-        return Needs(0.0, *[self.speed * (self.lead_in + seconds)] * 2)
+        runs = sum(run.stretch(self.speed, rig, _ROOM).total for run in self.runs)
+        return Needs(*[self.speed * self.lead_in + runs] * 2)
 
     def perform(self, driver: Driver, random: np.random.Generator) -> Steps:
         driver.cab.ignition = True
-        yield from driver.wait(self.lead_in)
+        if not driver.events:
+            driver.note("start")
+        if driver.course is None:  # a course has a lead-in to each pass
+            yield from driver.wait(self.lead_in)
         yield from _blunders(driver)
         for number, run in enumerate(self.runs, 1):
+            yield from _make_room(driver, run)
             driver.cab.activity = f"Departing {run.side.word} at {run.rate:g} m/s"
+            driver.cab.filmed = all(done.side is not run.side for done in self.runs[: number - 1])
             if "off-centre" in driver.mistakes:
                 yield from driver.move_to(run.side.sign * _OFF_CENTRE)
                 yield from driver.wait(_LOOK)
+            driver.note("drift", f"{run.side.word} at {run.rate:g} m/s")
             if "turns-back-early" in driver.mistakes:
                 yield from driver.approach(run.side, run.rate, run.rate * _TURNING_BACK)
             else:
@@ -77,8 +91,10 @@ class Departures:
                 for _ in driver.wait(_SETTLING / 2):
                     yield from driver.drift(0.0)
             else:
+                driver.cab.activity = "Steering gently back to the middle of the lane"
                 yield from driver.move_to(0.0)
                 yield from driver.wait(driver.habits.pause(_SETTLING))
+            driver.cab.filmed = False
 
 
 @dataclass(frozen=True)
@@ -94,28 +110,27 @@ class R130Test:
     speed: ClassVar[float] = 0.0
 
     def needs(self, rig: Rig) -> Needs:
-        run_up = self.test_speed**2 / (2 * ACCELERATION)
-        measured = self._departures().needs(rig).measured
-        failed = self.test_speed * _FAILED_DRIVING + self.test_speed**2 / (2 * BRAKING)
-        drive_off = _DRIVE_OFF_SPEED * (_FAILED_DRIVING + _PAST_LAMP_CHECK)
-        return Needs(run_up, measured, run_up + measured + failed + drive_off)
+        measured, speed = self.departures().needs(rig).measured, self.test_speed
+        failed = _failure_stretch(speed, rig).total + speed**2 / (2 * BRAKING)
+        return Needs(measured, run_up(rig.build, speed) + measured + failed)
 
     def perform(self, driver: Driver, random: np.random.Generator) -> Steps:
         driver.cab.activity = "Lamp check: ignition on"
+        driver.note("start")
         yield from _cycle_ignition(driver)
-        # On a user's map the run-up may begin before the surveyed lane.
-        if "no-tape" not in driver.mistakes and driver.track.source is None:
+        if "no-tape" not in driver.mistakes:
             left, right = (driver.truth.distance(s) + random.normal(0, _TAPE_ERROR) for s in SIDES)
             driver.cab.mark = MarkKind.TAPE, f"{left:.3f}/{right:.3f}"
         if self.switch_off:
             yield from _deactivation_test(driver, self.switch_off)
         driver.cab.activity = f"Accelerating to {self.test_speed / r130.KMH:.0f} km/h"
-        yield from driver.reach_speed(self.test_speed + _TOO_FAST * ("too-fast" in driver.mistakes))
-        yield from self._departures().perform(driver, random)
+        if driver.course is None:  # a course may have no room for it in this direction
+            yield from driver.reach_speed(driven_speed(self, driver.mistakes))
+        yield from self.departures().perform(driver, random)
         if self.failure:
             yield from _failure_test(driver)
 
-    def _departures(self) -> Departures:
+    def departures(self) -> Departures:
         runs = tuple(Departure(side, rate, self.beyond) for side in SIDES for rate in self.rates)
         return Departures(runs, self.test_speed, lead_in=2 * _SETTLING)
 
@@ -129,7 +144,7 @@ class LaneKeeping:
     weave: float = 0.2  # m to each side, at most
 
     def needs(self, rig: Rig) -> Needs:
-        return Needs(0.0, 0.0, self.distance)
+        return Needs(0.0, self.distance)
 
     def perform(self, driver: Driver, random: np.random.Generator) -> Steps:
         driver.cab.ignition = True
@@ -153,7 +168,7 @@ class Manual:
     speed: float = r130.TEST_SPEED
 
     def needs(self, rig: Rig) -> Needs:
-        return Needs(0.0, 0.0, math.inf)
+        return Needs(0.0, math.inf)
 
     def perform(self, driver: Driver, random: np.random.Generator) -> Steps:
         driver.cab.ignition = True
@@ -171,6 +186,36 @@ class Manual:
 Script = R130Test | Departures | LaneKeeping | Manual
 
 
+def driven_speed(script: R130Test | Departures, mistakes: Collection[Mistake]) -> float:
+    if isinstance(script, Departures):
+        return script.speed
+    return script.test_speed + (_TOO_FAST if "too-fast" in mistakes else 0.0)
+
+
+def stretches(script: R130Test | Departures, course: Course) -> list[Stretch]:
+    """What each of its manoeuvres takes of a surveyed lane."""
+    runs = script.runs if isinstance(script, Departures) else script.departures().runs
+    fails = isinstance(script, R130Test) and script.failure
+    failure = [_failure_stretch(course.speed, course.rig)] if fails else []
+    return [*(_run_stretch(run, course) for run in runs), *failure]
+
+
+def _run_stretch(run: Departure, course: Course) -> Stretch:
+    measured, total = run.stretch(course.speed, course.rig, course.lane.room)
+    return Stretch(course.slack * measured, course.slack * total)
+
+
+def _failure_stretch(speed: float, rig: Rig) -> Stretch:
+    """Without the braking in its middle, for which every pass has room."""
+    drive_off = _DRIVE_OFF_SPEED * (_FAILED_DRIVING / 2 + _LOOK + 1)
+    return Stretch(0.0, speed * _FAILED_DRIVING + run_up(rig.build, _DRIVE_OFF_SPEED) + drive_off)
+
+
+def _make_room(driver: Driver, run: Departure) -> Steps:
+    if driver.course:
+        yield from driver.make_room(driver.course, _run_stretch(run, driver.course))
+
+
 def _end_of(driver: Driver) -> float:
     centreline = driver.track.centreline
     return math.inf if centreline.closed else centreline.length - _END_OF_ROAD
@@ -179,11 +224,13 @@ def _end_of(driver: Driver) -> float:
 def _blunders(driver: Driver) -> Steps:
     """Crossings that are no runs, before those that are."""
     if "flinch" in driver.mistakes:
+        yield from _make_room(driver, _BLUNDER)
         driver.cab.activity = "Flinching at the warning, and going on"
         yield from driver.approach(Side.LEFT, _BLUNDER_RATE, 0.0)
         yield from driver.move_to(driver.truth.offset - _FLINCH)
         yield from _cross_and_return(driver)
     if "indicator-tap" in driver.mistakes:
+        yield from _make_room(driver, _BLUNDER)
         driver.cab.activity = "Tapping the indicator, and crossing a second later"
         driver.cab.indicator = Side.LEFT
         yield from driver.wait(_PRESS)
@@ -218,6 +265,9 @@ def _deactivation_test(driver: Driver, gesture: Gesture) -> Steps:
 
 def _failure_test(driver: Driver) -> Steps:
     cab = driver.cab
+    if course := driver.course:
+        yield from driver.make_room(course, _failure_stretch(course.speed, course.rig))
+    driver.note("failure")
     cab.activity = "Failure: driving with the camera disconnected"
     cab.camera_connected = False
     cab.mark = MarkKind.FAILURE_SIMULATED, "Camera disconnected"

@@ -7,9 +7,9 @@ from transforms3d.euler import euler2mat
 
 from ldws_common.signals import FixQuality, GnssFix, VehicleState
 from track_sim.driver import Cab
-from track_sim.track import Track
+from track_sim.track import Georeference
 from track_sim.vehicles import Rig
-from track_sim.world import Pose
+from track_sim.world import Antenna, Pose
 
 PERIOD = 0.05  # s, of both
 GNSS_DELAY = 0.03  # s
@@ -32,41 +32,56 @@ _COURSE_SPEED = 0.5  # m/s, below which a receiver gives no course
 _STEERING_RATIO = 20.0
 
 
+def antenna_of(pose: Pose, rig: Rig) -> Antenna:
+    """On a rigid body."""
+    body, (ahead, left, _) = pose.body, rig.antenna
+    east, north, up = (euler2mat(pose.roll, pose.pitch, pose.yaw) @ rig.antenna).tolist()
+    return Antenna(
+        east=body.east + east,
+        north=body.north + north,
+        up=body.up + up,
+        yaw=pose.yaw,
+        roll=pose.roll,
+        pitch=pose.pitch,
+        forward=pose.speed - pose.yaw_rate * left,
+        leftward=pose.slip + pose.yaw_rate * ahead,
+        yaw_rate=pose.yaw_rate,
+    )
+
+
 class Receiver:
-    def __init__(self, track: Track, rig: Rig, random: np.random.Generator) -> None:
-        self._track, self._antenna, self._random = track, np.array(rig.antenna), random
+    def __init__(self, globe: Georeference, random: np.random.Generator) -> None:
+        self._globe, self._random = globe, random
         self._wander = random.normal(0, _WANDER)
 
-    def fix(self, time: float, pose: Pose, station: float) -> GnssFix:
-        noise = self._random.standard_normal(12)
+    def fix(self, time: float, true: Antenna) -> GnssFix:
+        globe, noise = self._globe, self._random.standard_normal(12)
         kept = math.exp(-PERIOD / _WANDER_TIME)
         self._wander = kept * self._wander + math.sqrt(1 - kept**2) * _WANDER * noise[:3]
-        arm = euler2mat(pose.roll, pose.pitch, pose.yaw) @ self._antenna
-        east, north, up = (arm + self._wander + _JITTER * noise[3:6]).tolist()
-        globe = self._track.georeference
-        latitude, longitude = map(float, globe.to_globe(pose.east + east, pose.north + north))
+        east, north, up = (true[:3] + self._wander + _JITTER * noise[3:6]).tolist()
+        latitude, longitude = map(float, globe.to_globe(east, north))
         forward, leftward, yaw, roll, pitch, yaw_rate = noise[6:].tolist()
-        forward = _VELOCITY_SIGMA * forward + pose.speed - pose.yaw_rate * float(self._antenna[1])
-        leftward = _VELOCITY_SIGMA * leftward + pose.slip + pose.yaw_rate * float(self._antenna[0])
+        forward = true.forward + _VELOCITY_SIGMA * forward
+        leftward = true.leftward + _VELOCITY_SIGMA * leftward
         speed = math.hypot(forward, leftward)
-        course = globe.true_yaw(pose.yaw + math.atan2(leftward, forward), longitude)
+        course = globe.true_yaw(true.yaw + math.atan2(leftward, forward), longitude)
         return GnssFix(
             time=time,
             received_time=time + GNSS_DELAY,
             quality=FixQuality.RTK_FIXED,
             latitude=latitude,
             longitude=longitude,
-            height=self._track.height(station) + up,
+            height=globe.height + up,
             horizontal_sigma=math.hypot(_JITTER[0], _WANDER[0]),
             vertical_sigma=math.hypot(_JITTER[2], _WANDER[2]),
             speed=speed,
             course=course if speed > _COURSE_SPEED else math.nan,
-            yaw=globe.true_yaw(pose.yaw + _YAW_SIGMA * yaw, longitude),
+            yaw=globe.true_yaw(true.yaw + _YAW_SIGMA * yaw, longitude),
             yaw_sigma=_YAW_SIGMA,
-            roll=pose.roll + _TILT_SIGMA * roll,
-            pitch=pose.pitch + _TILT_SIGMA * pitch,
+            roll=true.roll + _TILT_SIGMA * roll,
+            pitch=true.pitch + _TILT_SIGMA * pitch,
             tilt_sigma=_TILT_SIGMA,
-            yaw_rate=pose.yaw_rate + _GYRO_SIGMA * yaw_rate,
+            yaw_rate=true.yaw_rate + _GYRO_SIGMA * yaw_rate,
         )
 
 

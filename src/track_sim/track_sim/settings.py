@@ -13,11 +13,15 @@ from ldws_common.settings import Settings, setting
 from ldws_common.signals import Side
 from ldws_common.vehicle import Vehicle, load_vehicle
 from track_formats.maps import MapSettings, load_map
+from track_sim.course import LaneLimits
+from track_sim.gazebo.installation import means_gazebo_11
 from track_sim.mistakes import Mistake
 from track_sim.options import Camera, Load, Look, Road
+from track_sim.relief import levelled
 from track_sim.scenario import Scenario
 from track_sim.scripts import Departure, Departures, LaneKeeping, Manual, R130Test, Script
 from track_sim.vehicles import PRESETS
+from track_validator.protocol import UN_R130
 
 NodeName = Literal["perception", "warning", "hmi", "validator", "recorder", "console"]
 Rate = Annotated[float, Field(ge=0.05, le=2.0)]
@@ -41,8 +45,10 @@ def chosen_vehicle(choice: str) -> Vehicle | str:
 class SimulatorSettings(Settings):
     sim: Literal["builtin", "gazebo", "harmonic"] = setting(
         "builtin",
-        "What moves the vehicle and draws it; gazebo is Gazebo 11 if set up, else Harmonic",
+        "What moves the vehicle and draws it; gazebo is Harmonic, unless only Gazebo 11 is here",
     )
+    gui: bool = setting(False, "Open Gazebo Harmonic's window")
+    video: Path | None = setting(None, "A .webm file for the view from behind. A rehearsal sets it")
     script: Literal["test", "departures", "lane-keeping", "manual"] = setting(
         "test", "The whole R130 test, its departures alone, lane keeping, or steering from Joy"
     )
@@ -52,6 +58,12 @@ class SimulatorSettings(Settings):
     speed_kmh: float = setting(65.0, "Of the departures", unit="km/h", ge=30, le=140)
     past_outer_edge: float = setting(
         r130.LIMIT_BEYOND_MARKING, "The line that each departure crosses", unit="m", ge=0, le=1.5
+    )
+    least_lane_width: float = setting(
+        UN_R130.least_lane_width, "Of a map's lane, where a run is driven", unit="m", ge=2, le=6
+    )
+    least_radius: float = setting(
+        UN_R130.least_radius, "Of its markings there", unit="m", ge=50, le=5000
     )
     lamp_tests: tuple[Literal["lamp_check", "failure", "deactivation"], ...] = setting(
         ("lamp_check", "failure", "deactivation"), "Those that the whole test has"
@@ -94,10 +106,11 @@ class SimulatorSettings(Settings):
 
     def scenario(self) -> Scenario:
         """Reads the vehicle file and the map, if there are any; the map replaces the road."""
+        survey = load_map(self.map) if self.map.path else None
         return Scenario(
             script=self._script(),
             road=self.road,
-            survey=load_map(self.map) if self.map.path else None,
+            survey=levelled(survey) if survey and means_gazebo_11(self.sim) else survey,
             vehicle=chosen_vehicle(self.vehicle),
             load=self.load,
             look=self.look,
@@ -106,6 +119,7 @@ class SimulatorSettings(Settings):
             human=self.driver == "human",
             sprung_cab=self.cab == "sprung",
             mistakes=self.mistakes,
+            lane_limits=LaneLimits(self.least_lane_width, self.least_radius),
         )
 
     def _script(self) -> Script:

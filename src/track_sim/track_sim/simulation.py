@@ -4,23 +4,27 @@ import heapq
 import itertools
 from collections import deque
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-from ldws_common.camera import Frame
+from ldws_common.camera import Frame, Pixels
 from ldws_common.errors import InputError
 from ldws_common.signals import GnssFix, MarkKind, ProcedureMark, VehicleState
 from track_formats.evidence import Survey
 from track_sim import sensors
+from track_sim.briefing import FRAME_RATE
 from track_sim.builtin_world import BuiltinWorld
-from track_sim.driver import Driver
+from track_sim.driver import Driver, Event
 from track_sim.habits import HumanHabits
 from track_sim.mistakes import as_received
+from track_sim.relief import REACH
 from track_sim.rendering.surface import HALF_WIDTH
 from track_sim.scenario import Scenario, Stage
 from track_sim.truth import Truth, truth_of
-from track_sim.world import Pose, World
+from track_sim.world import Antenna, Pose, World
 
 Signal = Frame | GnssFix | VehicleState | ProcedureMark
+Film = Callable[[Pixels, str, Truth], None]  # takes the view from behind, and what is being done
+_Figures = TypeVar("_Figures", Pose, Antenna)
 
 _MEMORY = 300.0  # s of truth that are kept, so that an endless drive does not grow
 _OVERTURNED = 0.5  # rad
@@ -46,34 +50,43 @@ class Simulation:
         *,
         frames: bool = True,
         world: Callable[[Stage], World] = BuiltinWorld,
+        film: Film | None = None,
     ) -> None:
-        self._stage = stage = Stage(scenario)
+        self.stage = stage = Stage(scenario)
         self.vehicle = stage.vehicle  # as its file states it
         self.calibration = stage.calibration
         self.start_time = scenario.start_time  # may be changed until the first signal
-        self._frames = frames
+        self._frames, self._film = frames, film
         self._world = world(stage)
         start = truth_of(self._world.pose, stage.rig, stage.track, stage.track.start)
         self._driver = Driver(stage.track, stage.rig, stage.step, self._world.handling, start)
+        self._driver.course = stage.course
         self._driver.speed = scenario.script.speed
         self._driver.mistakes = scenario.mistakes
         if scenario.human:
             self._driver.habits = HumanHabits(stage.random("habits"))
         self.cab = self._driver.cab
         self._steps = 0
-        self._history = deque([(start.pose, start.station)], round(_MEMORY / stage.step))
-        self._receiver = sensors.Receiver(stage.track, stage.rig, stage.random("gnss"))
+        self._history = deque(
+            [(start.pose, self._world.antenna, start.station)], round(_MEMORY / stage.step)
+        )
+        self._receiver = sensors.Receiver(stage.track.georeference, stage.random("gnss"))
         self._bus = sensors.Bus(stage.random("bus"))
         self._epochs = 0
         self._steering = 0.0
 
+    @property
+    def events(self) -> list[Event]:
+        """Where each pass has started, each drift begun, and so on."""
+        return self._driver.events
+
     def survey(self) -> Survey:
-        return self._stage.survey()
+        return self.stage.survey()
 
     def truth(self, time: float) -> Truth:
         """At any time in the last five minutes that have been iterated; else ValueError."""
-        pose, station = self._pose_at(time - self.start_time)
-        return truth_of(pose, self._stage.rig, self._stage.track, station)
+        pose, _, station = self._state_at(time - self.start_time)
+        return truth_of(pose, self.stage.rig, self.stage.track, station)
 
     def close(self) -> None:
         self._world.close()
@@ -84,7 +97,7 @@ class Simulation:
 
     def ticks(self) -> Iterator[Tick]:
         """The same signals by step: at least every 50 ms, and whenever a frame is delivered."""
-        stage = self._stage
+        stage = self.stage
         script = stage.scenario.script.perform(self._driver, stage.random("script"))
         on_the_way: list[tuple[float, int, Signal]] = []
         order = itertools.count()
@@ -107,47 +120,57 @@ class Simulation:
         yield Tick(end, [*arrived, (end, ProcedureMark(end, MarkKind.FINISHED))])
 
     def _now(self) -> float:
-        return self.start_time + self._steps * self._stage.step
+        return self.start_time + self._steps * self.stage.step
 
     def _step(self) -> None:
-        stage, driver = self._stage, self._driver
+        stage, driver = self.stage, self._driver
         command = driver.command()
         self._steering = command.steering
-        self._world.step(command)
+        every = max(round(1 / FRAME_RATE / stage.step), 1)
+        film = self._film if self.cab.filmed and self._steps % every == 0 else None
+        self._world.step(command, filmed=film is not None)
         driver.truth = truth_of(self._world.pose, stage.rig, stage.track, driver.truth.station)
-        _require_on_the_road(driver.truth)
-        self._history.append((driver.truth.pose, driver.truth.station))
+        _require_on_the_road(driver.truth, REACH if driver.loop else HALF_WIDTH)
+        self._history.append((driver.truth.pose, self._world.antenna, driver.truth.station))
+        if film and (picture := self._world.from_behind()) is not None:
+            film(picture, self.cab.activity, driver.truth)
         self._steps += 1
 
     def _sense(self) -> Iterator[tuple[float, Signal]]:
-        stage, cab, now = self._stage, self.cab, self._now()
+        stage, cab, now = self.stage, self.cab, self._now()
         while (elapsed := self._epochs * sensors.PERIOD) <= self._steps * stage.step + _SLACK:
             self._epochs += 1
-            time, (pose, station) = self.start_time + elapsed, self._pose_at(elapsed)
+            time, (pose, antenna, _) = self.start_time + elapsed, self._state_at(elapsed)
             yield time + sensors.BUS_DELAY, self._bus.state(time, pose, self._steering, cab)
-            fix = self._receiver.fix(time, pose.body, station)
-            yield time + sensors.GNSS_DELAY, as_received(fix, elapsed, stage.scenario.mistakes)
+            fix = self._receiver.fix(time, antenna)
+            fix = as_received(fix, elapsed, pose.road_roll, stage.scenario.mistakes)
+            yield time + sensors.GNSS_DELAY, fix
         if cab.mark:
             yield now, ProcedureMark(now, *cab.mark)
             cab.mark = None
         if self._frames and cab.camera_connected and self._steps % stage.steps_per_frame == 0:
             yield now + stage.scenario.camera.delay, Frame(now, self._world.picture())
 
-    def _pose_at(self, elapsed: float) -> tuple[Pose, float]:
-        step, last = self._stage.step, len(self._history) - 1
+    def _state_at(self, elapsed: float) -> tuple[Pose, Antenna, float]:
+        step, last = self.stage.step, len(self._history) - 1
         position = elapsed / step - (self._steps - last)
         if not -_SLACK / step <= position <= last + _SLACK / step:
             raise ValueError(f"{elapsed:.3f} s from the start is not among the steps that are kept")
         index = max(int(position), 0)
-        (before, station), (after, _) = self._history[index], self._history[min(index + 1, last)]
+        pose, antenna, station = self._history[index]
+        next_pose, next_antenna, _ = self._history[min(index + 1, last)]
         part = position - index
-        return Pose(*(a + part * (b - a) for a, b in zip(before, after, strict=True))), station
+        return _between(pose, next_pose, part), _between(antenna, next_antenna, part), station
 
 
-def _require_on_the_road(truth: Truth) -> None:
+def _between(before: _Figures, after: _Figures, part: float) -> _Figures:
+    return type(before)(*(a + part * (b - a) for a, b in zip(before, after, strict=True)))
+
+
+def _require_on_the_road(truth: Truth, reach: float) -> None:
     """What the sensors would give from there on is evidence of nothing."""
     upright = abs(truth.pose.roll) < _OVERTURNED and abs(truth.pose.pitch) < _OVERTURNED
-    if not (upright and abs(truth.offset) < HALF_WIDTH):
+    if not (upright and abs(truth.offset) < reach):
         problem = f"The vehicle has left the road's surface after {truth.station:.0f} m"
         raise InputError(problem, "Check the map for a corner that cannot be driven at speed")
 

@@ -1,4 +1,4 @@
-"""A flat, georeferenced road and its paint."""
+"""A georeferenced road and its paint."""
 
 import math
 from collections.abc import Iterator
@@ -13,9 +13,11 @@ from ldws_common.signals import Side
 from track_formats.annex3 import Colour
 from track_formats.evidence import Survey, SurveyedLine
 from track_sim.centreline import Centreline
+from track_sim.relief import LEVEL, Relief
 
 Material = Colour | Literal["gutter", "kerb", "pavement", "gravel"]
 
+START = 20.0  # m of road behind the vehicle
 _SURVEY_SPACING = 5.0  # m
 _SURVEY_SIGMA = 0.002  # m: the points are exact, but a stored map rounds them
 _SHOULDER = 1.5  # m of pavement beyond the outermost lines
@@ -93,7 +95,7 @@ class Track:
     start: float  # the station at which the rear axle starts
     layout: str = ""
     source: Survey | None = None  # the user's survey, if the track was made from one
-    profile: tuple[Floats, Floats] | None = None  # stations, and the survey's heights at them
+    relief: Relief = LEVEL
     drawn: tuple[PaintedLine, ...] = ()  # what the built-in camera sees, if not just the lines
 
     @property
@@ -105,12 +107,6 @@ class Track:
         """The offsets of the right and the left verge, in whole metres."""
         offsets = [float(np.median(line.offsets)) for line in self.lines]
         return math.floor(min(offsets) - _SHOULDER), math.ceil(max(offsets) + _SHOULDER)
-
-    def height(self, station: float) -> float:
-        """Above the ellipsoid. Only GNSS sees it: the vehicle and the camera are on the flat."""
-        if self.profile is None:
-            return self.georeference.height
-        return float(np.interp(station, *self.profile))
 
     def edges(self, side: Side, station: float) -> tuple[float, float]:
         """Metres outward from the centreline to the near and the far edge of that side's line."""
@@ -125,10 +121,11 @@ class Track:
             return self.source
         length = self.centreline.length
         stations = np.linspace(0.0, length, math.ceil(length / _SURVEY_SPACING) + 1)
-        heights = np.full_like(stations, self.georeference.height)
         lines = []
         for line in self.lines:
-            east, north = self.centreline.points(stations, line.offset(stations))
+            offsets = line.offset(stations)
+            heights = self.georeference.height + self.relief.height(stations, offsets)
+            east, north = self.centreline.points(stations, offsets)
             latitude, longitude = self.georeference.to_globe(east, north)
             lines.append(
                 SurveyedLine(line.name, latitude, longitude, heights, line.width(stations))

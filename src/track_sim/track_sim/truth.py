@@ -12,6 +12,8 @@ from track_sim.world import Pose
 
 @dataclass(frozen=True, slots=True)
 class Truth:
+    """Left and right are the driver's, whichever way the track is driven."""
+
     pose: Pose
     station: float  # m along the track, of the front axle
     offset: float  # m left of the lane's middle, of the front axle
@@ -22,6 +24,7 @@ class Truth:
     right_distance: float
     left_margin: float  # m from the outside of the tyre to the limit line
     right_margin: float
+    way: int = 1  # toward higher stations, or -1 for back
 
     @property
     def speed(self) -> float:
@@ -34,27 +37,37 @@ class Truth:
         return self.left_margin if side is Side.LEFT else self.right_margin
 
 
+def way_of(yaw: float, heading: float) -> int:
+    """1 for a vehicle that points along a centreline with that heading, and -1 against it."""
+    return 1 if math.cos(yaw - heading) >= 0 else -1
+
+
 def truth_of(pose: Pose, rig: Rig, track: Track, near: float) -> Truth:
-    """`near` is a station close to the front axle."""
+    """`near` is a station close to the front axle. Distances are as seen from above."""
     cos, sin = math.cos(pose.yaw), math.sin(pose.yaw)
     east, north = pose.east + rig.wheelbase * cos, pose.north + rig.wheelbase * sin
     axle = track.centreline.locate(east, north, near)
-    heading = math.remainder(pose.yaw - axle.heading, math.tau)
+    way = way_of(pose.yaw, axle.heading)
+    heading = math.remainder(pose.yaw - axle.heading, math.pi)
     sideways = pose.slip + rig.wheelbase * pose.yaw_rate
     distances, margins = [], []
-    for side in SIDES:
-        reach = side.sign * rig.front_outer_width / 2
+    for side, of_track in zip(SIDES, SIDES[::way], strict=True):
+        reach = side.sign * rig.front_outer_width / 2 * math.cos(pose.road_roll)
         tyre = track.centreline.locate(east - reach * sin, north + reach * cos, axle.station)
-        near_edge, far_edge = track.edges(side, tyre.station)
-        distances.append(near_edge - side.sign * tyre.offset)
-        margins.append(far_edge + r130.LIMIT_BEYOND_MARKING - side.sign * tyre.offset)
+        near_edge, far_edge = track.edges(of_track, tyre.station)
+        distances.append(near_edge - of_track.sign * tyre.offset)
+        margins.append(far_edge + r130.LIMIT_BEYOND_MARKING - of_track.sign * tyre.offset)
+    (left_distance, right_distance), (left_margin, right_margin) = distances, margins
     return Truth(
         pose,
         axle.station,
-        axle.offset,
+        way * axle.offset,
         heading,
         pose.speed * math.sin(heading) + sideways * math.cos(heading),
-        track.centreline.curvature(axle.station),
-        *distances,
-        *margins,
+        way * track.centreline.curvature(axle.station),
+        left_distance,
+        right_distance,
+        left_margin,
+        right_margin,
+        way,
     )

@@ -7,6 +7,7 @@ from ldws_common.calibration_files import load_calibration
 from ldws_common.camera import Calibration
 from ldws_common.errors import InputError
 from ldws_common.vehicle import Angles, CameraMount, Position, Vehicle
+from track_sim.builds import Build, build_of
 from track_sim.options import Camera, Load
 
 _DEFAULT_WIDTH = 640
@@ -75,6 +76,7 @@ class Rig:
     camera_angles: tuple[float, float, float]  # roll, pitch and yaw, rad
     roll_gradient: float
     roll_centre: float  # m above the road
+    build: Build
 
 
 def equipped(vehicle: Vehicle | str) -> Vehicle:
@@ -102,6 +104,7 @@ def rig_of(vehicle: Vehicle, load: Load, *, sprung: bool = False) -> Rig:
         (roll, pitch + loading.pitch, yaw),
         loading.roll_gradient * (_SPRUNG_CAB if sprung else 1),
         _SPRUNG_CENTRE if sprung else _ROLL_CENTRE,
+        build_of(vehicle, load),
     )
 
 

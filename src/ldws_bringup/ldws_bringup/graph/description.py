@@ -11,6 +11,7 @@ from ldws_common.credentials import environment_for, masked
 from ldws_common.errors import InputError
 from ldws_common.scheduling import wants_real_time
 from ldws_common.settings import Settings, flatten, leaves
+from track_report.plan import Plan
 
 # The module behind each node's executable, which has the node's name.
 MODULES = {
@@ -111,7 +112,7 @@ class Graph:
     remappings: Mapping[str, str] = field(default_factory=dict)
     respawn: bool = False
     source: str = ""
-    programs: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # beside the nodes
+    plan: Plan | None = None  # of a rehearsal, for its report
     test: str = ""  # of a test that may go on in another session: see Context
 
     @property

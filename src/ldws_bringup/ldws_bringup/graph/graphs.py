@@ -24,21 +24,11 @@ from ldws_common.vehicle import load_vehicle
 from ldws_warning.fault_log import default_path
 from track_formats.maps import load_map, map_to_text
 from track_recorder.context import Context
-from track_sim.gazebo.installation import (
-    find_harmonic,
-    find_installation,
-    require_harmonic,
-    require_installation,
-)
+from track_report.files import VIDEO_FILE
+from track_sim.gazebo.harmonic_installation import require_harmonic
+from track_sim.gazebo.installation import means_gazebo_11
 from track_sim.scenario import Stage
-
-
-def with_the_gazebo_here(rehearsal: Rehearsal) -> Rehearsal:
-    """`gazebo` is Gazebo 11 where that is set up, and else Harmonic."""
-    if rehearsal.simulator.sim != "gazebo" or find_installation() or not find_harmonic():
-        return rehearsal
-    simulator = rehearsal.simulator.model_copy(update={"sim": "harmonic"})
-    return rehearsal.model_copy(update={"simulator": simulator})
+from track_sim.settings import SimulatorSettings
 
 
 def rehearsal_context(rehearsal: Rehearsal, defect: str = "") -> Context:
@@ -46,10 +36,7 @@ def rehearsal_context(rehearsal: Rehearsal, defect: str = "") -> Context:
         raise InputError(f"There is no defect '{defect}'", f"Use one of: {', '.join(DEFECTS)}")
     if rehearsal.hmi.wired and rehearsal.simulator.clock == "simulated":
         raise InputError("A rehearsal does not drive real outputs", "Use 'ldws bench' for that")
-    if rehearsal.simulator.sim == "gazebo":
-        require_installation()
-    if rehearsal.simulator.sim == "harmonic":
-        require_harmonic()
+    _require_simulator(rehearsal.simulator)
     stage = Stage(rehearsal.simulator.scenario())
     return Context(
         software=software_version(),
@@ -59,6 +46,19 @@ def rehearsal_context(rehearsal: Rehearsal, defect: str = "") -> Context:
         map=map_to_text(stage.survey()),
         parameters=rehearsal.for_the_record() | ({"defect": defect} if defect else {}),
     )
+
+
+def _require_simulator(simulator: SimulatorSettings) -> None:
+    is_harmonic = simulator.sim != "builtin" and not means_gazebo_11(simulator.sim)
+    if is_harmonic:
+        require_harmonic()
+    if simulator.gui and not is_harmonic:
+        remedy = "Run 'ldws gazebo-setup', and choose harmonic as the simulator"
+        raise InputError("Only Gazebo Harmonic has a window", remedy)
+    if simulator.gui and not os.environ.get("DISPLAY"):
+        raise InputError(
+            "There is no DISPLAY for Gazebo's window", "Run it on a desktop, or without gui"
+        )
 
 
 def track_context(session: Session, part: Part = Part.ALL) -> Context:
@@ -88,11 +88,12 @@ def rehearsal_graph(rehearsal: Rehearsal, context: Context, out: Path, domain: i
     console = rehearsal.console.model_copy(
         update={"steering": rehearsal.simulator.script == "manual"}
     )
+    video = rehearsal.simulator.video or folder.root / VIDEO_FILE
     nodes = [
         *system_nodes(rehearsal, folder, spec),
         *judging_nodes(rehearsal, console, context, folder, spec),
         recorder_node(rehearsal, folder, spec),
-        node_spec(folder, "simulator", rehearsal.simulator, sim_time=False),
+        node_spec(folder, "simulator", rehearsal.simulator, sim_time=False, video=video),
     ]
     if defect := context.parameters.get("defect"):
         nodes = [
@@ -101,20 +102,7 @@ def rehearsal_graph(rehearsal: Rehearsal, context: Context, out: Path, domain: i
             else node
             for node in nodes
         ]
-    graph = Graph(folder, tuple(nodes), node_environment(folder, domain), source="simulator")
-    return _with_harmonic(graph, rehearsal) if rehearsal.simulator.sim == "harmonic" else graph
-
-
-def _with_harmonic(graph: Graph, rehearsal: Rehearsal) -> Graph:
-    from track_sim.gazebo.harmonic import write_harmonic
-
-    harmonic = write_harmonic(rehearsal.simulator.scenario(), graph.folder.setup / "harmonic")
-    gz, bridge = require_harmonic()
-    return replace(
-        graph,
-        programs={"gazebo": (gz, *harmonic.server), "bridge": (bridge, *harmonic.bridge)},
-        environment={**graph.environment, **harmonic.environment},
-    )
+    return Graph(folder, tuple(nodes), node_environment(folder, domain), source="simulator")
 
 
 def track_graph(session: Session, context: Context, out: Path, part: Part = Part.ALL) -> Graph:

@@ -30,7 +30,7 @@ class _Process:
         self.starts = 0
         self.ended_at: float | None = None
         self._environment = {**os.environ, **graph.environment, **environment}
-        self._command, self._is_node = command, name not in graph.programs
+        self._command = command
         self._shown = self.log.stat().st_size if self.log.exists() else 0  # of earlier sessions
         self.start()
 
@@ -40,7 +40,6 @@ class _Process:
                 self._command,
                 env=self._environment,
                 stdin=subprocess.DEVNULL,
-                stdout=None if self._is_node else log,
                 stderr=log,
                 preexec_fn=_detach,  # noqa: PLW1509 (this process has no threads)
             )
@@ -48,7 +47,7 @@ class _Process:
         self.ended_at = None
 
     def signal(self, number: int) -> None:
-        """A program may be a script around others, so its whole group gets the signal."""
+        """Its whole group gets the signal."""
         if self.child.poll() is None:
             os.killpg(self.child.pid, number)
 
@@ -72,8 +71,6 @@ def run_graph(graph: Graph) -> None:
     processes: list[_Process] = []
     with stop_requests() as stops:
         try:
-            for name, command in graph.programs.items():
-                processes.append(_Process(name, command, graph, {}))
             for node in graph.nodes:
                 processes.append(
                     _Process(node.name, _command(node, graph), graph, node.environment)

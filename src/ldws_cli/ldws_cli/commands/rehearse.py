@@ -12,7 +12,7 @@ from ldws_cli.options import OutOption, ProtocolOption, SetOption
 
 def rehearse(
     sim: Annotated[
-        str, typer.Option(help="builtin, harmonic, or gazebo: Gazebo 11 if set up, else Harmonic.")
+        str, typer.Option(help="builtin, harmonic, or gazebo: Gazebo 11 if only that is here.")
     ] = "builtin",
     marking: Annotated[str | None, typer.Option(help="An Annex 3 layout, such as japan.")] = None,
     curve: Annotated[str | None, typer.Option(help="left or right, for a 250 m curve.")] = None,

@@ -26,7 +26,7 @@ _STRAIGHT_WITHIN = 30.0  # m across: a track this narrow is widened, or its lane
 
 
 @dataclass(frozen=True)
-class _View:
+class View:
     """Places are complex numbers, east + i north. The view turns the long way to the right."""
 
     turn: complex
@@ -53,22 +53,27 @@ def track_plot(track: Track, runs: Sequence[Run], label: str) -> Drawing | None:
     shown = shown or [place for line in track.lines for place in _places(line)]
     if not shown:
         return None
-    view = _fit(shown, _long_way(shown, track))
-    canvas = Canvas(PAGE_WIDTH, _TOP + view.height + 26, label)
-    canvas.box((0, _TOP), (PAGE_WIDTH, _TOP + view.height), "#f3f5f8", rx=4)
+    view = fit(shown, _long_way(shown, track))
+    canvas = ground(view, label)
     with canvas.clipped(0, _TOP, PAGE_WIDTH, view.height):
         for line in track.lines:
             width = max(line.width * view.across, 1.0)
             canvas.line(map(view, _places(line)), "#9aa4b0", stroke_width=width)
         for number, run, trace in driven:
             _draw_run(canvas, view, number, run, trace)
-    _draw_key(canvas, view)
+    draw_key(canvas, view)
     caption = (
         "Surveyed markings in grey, the outside of the tyre in each run, and a dot at its warning."
     )
     if view.across > view.along:
         caption += f" Across the track is enlarged {view.across / view.along:.0f} times."
     return Drawing(canvas.svg(), "The track from above", caption)
+
+
+def ground(view: View, label: str) -> Canvas:
+    canvas = Canvas(PAGE_WIDTH, _TOP + view.height + 26, label)
+    canvas.box((0, _TOP), (PAGE_WIDTH, _TOP + view.height), "#f3f5f8", rx=4)
+    return canvas
 
 
 def _places(course: Trace | MapLine) -> list[complex]:
@@ -91,7 +96,7 @@ def _long_way(places: list[complex], track: Track) -> float:
     return cmath.phase(end - start)
 
 
-def _fit(places: list[complex], direction: float) -> _View:
+def fit(places: list[complex], direction: float) -> View:
     turn = cmath.rect(1, -direction)
     if ((places[-1] - places[0]) * turn).real < 0:
         turn = -turn
@@ -103,10 +108,10 @@ def _fit(places: list[complex], direction: float) -> _View:
     along = min((PAGE_WIDTH - 2 * _BORDER) / length, (most - 2 * _BORDER) / breadth)
     height = max(breadth * along + 2 * _BORDER, least)
     widening = max(1, math.floor(height / breadth / along)) if breadth < _STRAIGHT_WITHIN else 1
-    return _View(turn, (low + high) / 2, along, along * widening, height)
+    return View(turn, (low + high) / 2, along, along * widening, height)
 
 
-def _draw_run(canvas: Canvas, view: _View, number: int, run: Run, trace: Trace) -> None:
+def _draw_run(canvas: Canvas, view: View, number: int, run: Run, trace: Trace) -> None:
     points = [view(place) for place in _places(trace)]
     colour = VERDICT_COLOURS[run.verdict]
     canvas.line(points, colour, stroke_width=2.5, stroke_linecap="round", stroke_linejoin="round")
@@ -123,7 +128,7 @@ def _draw_run(canvas: Canvas, view: _View, number: int, run: Run, trace: Trace) 
     canvas.text((x, y + 4), str(number), "middle", font_size=12, font_weight=700)
 
 
-def _draw_key(canvas: Canvas, view: _View) -> None:
+def draw_key(canvas: Canvas, view: View) -> None:
     level = _TOP + view.height + 16
     metres = round_step(70 / view.along)
     end = 1 + metres * view.along

@@ -81,7 +81,8 @@ class Crew:
         east, north = track.centreline.points(stations, offsets)
         shake = self._random.normal(0, _SHAKE, 3).tolist()
         place = track.georeference.to_globe(float(east[0]) + shake[0], float(north[0]) + shake[1])
-        height = track.height(station) + POLE + shake[2]
+        ground = track.georeference.height + float(track.relief.height(stations, offsets)[0])
+        height = ground + POLE + shake[2]
         latitude, longitude = map(float, place)
         return replace(fix, latitude=latitude, longitude=longitude, height=height, course=math.nan)
 

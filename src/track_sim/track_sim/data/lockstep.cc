@@ -1,16 +1,10 @@
 // A Gazebo 11 model plugin that holds the world at each camera frame until it is told to go on.
 //
-// It talks over the socket that is its standard input, so Gazebo needs no network. As in Gazebo's
-// own transport, each protobuf message follows eight hexadecimal digits that give its length.
-//   Once:       a FileDescriptorSet with the definitions of the messages below.
+// It talks over channel.hh.
 //   Each frame: LinkData, Pose and ImageStamped out, then a JointCmd in for each <joint>.
-
-#include <google/protobuf/descriptor.pb.h>
-#include <unistd.h>
 
 #include <cmath>
 #include <condition_variable>
-#include <cstdio>
 #include <gazebo/common/Plugin.hh>
 #include <gazebo/common/Events.hh>
 #include <gazebo/msgs/msgs.hh>
@@ -19,53 +13,13 @@
 #include <gazebo/sensors/SensorsIface.hh>
 #include <map>
 #include <mutex>
-#include <set>
 #include <string>
 
+#include "channel.hh"
+
 namespace ldws {
-namespace {
 
-namespace pb = google::protobuf;
 using namespace gazebo;
-
-constexpr int kHeaderSize = 8;
-
-// When the simulator's node has gone, there is nothing left to do or to save.
-template <typename Transfer>
-void TransferAll(Transfer transfer, std::string &bytes) {
-  for (size_t done = 0; done < bytes.size();) {
-    const ssize_t count = transfer(STDIN_FILENO, &bytes[done], bytes.size() - done);
-    if (count < 0 && errno == EINTR) continue;
-    if (count <= 0) _exit(0);
-    done += count;
-  }
-}
-
-void Send(const pb::Message &message) {
-  char header[kHeaderSize + 1];
-  std::snprintf(header, sizeof header, "%08x", static_cast<unsigned>(message.ByteSizeLong()));
-  std::string bytes = header;
-  message.AppendToString(&bytes);
-  TransferAll(write, bytes);
-}
-
-void Receive(pb::Message &message) {
-  std::string header(kHeaderSize, '\0');
-  TransferAll(read, header);
-  std::string bytes(std::stoul(header, nullptr, 16), '\0');
-  TransferAll(read, bytes);
-  if (!message.ParseFromString(bytes)) _exit(1);
-}
-
-// Each file follows the files that it imports.
-void Describe(const pb::FileDescriptor *file, pb::FileDescriptorSet &files,
-              std::set<std::string> &seen) {
-  if (!seen.insert(file->name()).second) return;
-  for (int i = 0; i < file->dependency_count(); ++i) Describe(file->dependency(i), files, seen);
-  file->CopyTo(files.add_file());
-}
-
-}  // namespace
 
 class Lockstep : public ModelPlugin {
  public:
@@ -79,13 +33,8 @@ class Lockstep : public ModelPlugin {
     camera_ = std::dynamic_pointer_cast<sensors::CameraSensor>(
         sensors::get_sensor(body_->GetSensorName(0)));
 
-    pb::FileDescriptorSet files;
-    std::set<std::string> seen;
-    for (auto *type : {msgs::LinkData::descriptor(), msgs::Pose::descriptor(),
-                       msgs::ImageStamped::descriptor(), msgs::JointCmd::descriptor()}) {
-      Describe(type->file(), files, seen);
-    }
-    Send(files);
+    SendDefinitions({msgs::LinkData::descriptor(), msgs::Pose::descriptor(),
+                     msgs::ImageStamped::descriptor(), msgs::JointCmd::descriptor()});
 
     on_frame_ = camera_->ConnectUpdated([this] { OnFrame(); });
     on_step_ = event::Events::ConnectWorldUpdateBegin(

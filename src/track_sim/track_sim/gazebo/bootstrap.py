@@ -12,6 +12,7 @@ from pathlib import Path
 
 from ldws_common.errors import InputError
 from track_sim.gazebo.installation import find_installation, gazebo_folder
+from track_sim.gazebo.space import require_space
 
 SPACE = 3 * 10**9  # bytes, at the most that is needed at any time
 
@@ -118,10 +119,4 @@ def _check_machine(folder: Path) -> None:
     missing = [name for tool, name in tools.items() if not shutil.which(tool, path=_search_path())]
     if missing:
         raise InputError("Some tools are missing", f"Run as root: apt install {' '.join(missing)}")
-    elsewhere = "Set XDG_CACHE_HOME to another place"
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot make it ({error.strerror})", elsewhere, path=folder) from None
-    if (free := shutil.disk_usage(folder).free) < SPACE:
-        raise InputError(f"Only {free / 1e9:.1f} GB are free", elsewhere, path=folder)
+    require_space(folder, SPACE)

@@ -1,9 +1,9 @@
-"""The vehicle as an SDF model: steered front wheels, driven rear wheels, and a body that rolls."""
+"""Gazebo 11's vehicle: steered front wheels, driven rear wheels, and a body that rolls."""
 
 import math
 
 from ldws_common.signals import SIDES
-from track_sim.gazebo.sdf import Tree
+from track_sim.gazebo.sdf import ENDLESS, Tree, X, Y, Z, joint, link
 from track_sim.vehicles import Rig
 from track_sim.world import Handling
 
@@ -22,8 +22,6 @@ _BODY_HEIGHT = 1.2  # m, of its centre of mass
 _BODY_GYRATION, _FRAME_GYRATION, _WHEEL_GYRATION = 1.0, 1.2, 0.35  # m
 _ROLL_DAMPING_RATIO = 0.6
 _EFFORT = 30_000.0  # N m, of each motor
-_ENDLESS = 1e16  # rad: SDF's way to say that a joint has no limit
-_X, _Y, _Z = (1, 0, 0), (0, 1, 0), (0, 0, 1)
 
 
 def track_width(rig: Rig) -> float:
@@ -34,26 +32,26 @@ def track_width(rig: Rig) -> float:
 def chassis(rig: Rig, on_body: Tree) -> Tree:
     """Links and joints, with the model's origin at base_link. `on_body` adds to the body."""
     middle = rig.wheelbase / 2
-    body = _link(BODY, (0, 0, 0), _BODY_MASS, _BODY_GYRATION, (middle, 0, _BODY_HEIGHT))
+    body = link(BODY, (0, 0, 0), _BODY_MASS, _BODY_GYRATION, (middle, 0, _BODY_HEIGHT))
     load: Tree = {"@name": "load", "pose": (middle / 2, 0, 2, 0, 0, 0)}
     load["geometry"] = {"box": {"size": (middle, rig.front_outer_width, 2)}}
     antenna: Tree = {"@name": "antenna", "pose": (*rig.antenna, 0, 0, 0)}
     antenna["geometry"] = {"cylinder": {"radius": 0.08, "length": 0.05}}
     links = [
         body | {"visual": [load, antenna]} | on_body,
-        _link("frame", (middle, 0, WHEEL_RADIUS), _FRAME_MASS, _FRAME_GYRATION),
+        link("frame", (middle, 0, WHEEL_RADIUS), _FRAME_MASS, _FRAME_GYRATION),
     ]
     joints = [_suspension(rig)]
     for side in SIDES:
         across = side.sign * track_width(rig) / 2
         front, rear = (rig.wheelbase, across, WHEEL_RADIUS), (0, across, WHEEL_RADIUS)
         hub, front_wheel, rear_wheel = (f"{side.word}_{part}" for part in ("hub", "front", "rear"))
-        links += [_link(hub, front, _HUB_MASS, _WHEEL_GYRATION)]
+        links += [link(hub, front, _HUB_MASS, _WHEEL_GYRATION)]
         links += [_wheel(front_wheel, front), _wheel(rear_wheel, rear)]
         joints += [
-            _joint(f"{side.word}_steering", "frame", hub, _Z, STEERING_LIMIT),
-            _joint(f"{side.word}_bearing", hub, front_wheel, _Y, _ENDLESS),
-            _joint(f"{side.word}_drive", "frame", rear_wheel, _Y, _ENDLESS),
+            joint(f"{side.word}_steering", "frame", hub, Z, STEERING_LIMIT, _EFFORT),
+            joint(f"{side.word}_bearing", hub, front_wheel, Y, ENDLESS, _EFFORT),
+            joint(f"{side.word}_drive", "frame", rear_wheel, Y, ENDLESS, _EFFORT),
         ]
     return {"link": links, "joint": joints}
 
@@ -64,22 +62,9 @@ def _suspension(rig: Rig) -> Tree:
     stiffness = lever / rig.roll_gradient + lever * _GRAVITY
     inertia = _BODY_MASS * (_BODY_GYRATION**2 + _BODY_HEIGHT**2)
     damping = 2 * _ROLL_DAMPING_RATIO * math.sqrt(stiffness * inertia)
-    joint = _joint("suspension", "frame", BODY, _X, math.pi / 4)
-    joint["axis"]["limit"]["effort"] = -1  # no limit
-    joint["axis"]["dynamics"] = {"spring_stiffness": stiffness, "damping": damping}
-    return joint | {"physics": {"ode": {"implicit_spring_damper": True}}}
-
-
-def _link(
-    name: str,
-    place: tuple[float, ...],
-    mass: float,
-    gyration: float,
-    centre: tuple[float, ...] = (0, 0, 0),
-) -> Tree:
-    inertia = dict.fromkeys(("ixx", "iyy", "izz"), mass * gyration**2)
-    inertial = {"pose": (*centre, 0, 0, 0), "mass": mass, "inertia": inertia}
-    return {"@name": name, "pose": (*place, 0, 0, 0), "inertial": inertial}
+    hinge = joint("suspension", "frame", BODY, X, math.pi / 4)
+    hinge["axis"]["dynamics"] = {"spring_stiffness": stiffness, "damping": damping}
+    return hinge | {"physics": {"ode": {"implicit_spring_damper": True}}}
 
 
 def _wheel(name: str, place: tuple[float, ...]) -> Tree:
@@ -92,15 +77,5 @@ def _wheel(name: str, place: tuple[float, ...]) -> Tree:
         "geometry": {"cylinder": {"radius": WHEEL_RADIUS, "length": _TYRE_WIDTH}},
         "material": {"ambient": (0.1, 0.1, 0.1, 1), "diffuse": (0.1, 0.1, 0.1, 1)},
     }
-    link = _link(name, place, _WHEEL_MASS, _WHEEL_GYRATION)
-    return link | {"collision": collision, "visual": visual}
-
-
-def _joint(name: str, parent: str, child: str, axis: tuple[int, ...], limit: float) -> Tree:
-    return {
-        "@name": name,
-        "@type": "revolute",
-        "parent": parent,
-        "child": child,
-        "axis": {"xyz": axis, "limit": {"lower": -limit, "upper": limit, "effort": _EFFORT}},
-    }
+    wheel = link(name, place, _WHEEL_MASS, _WHEEL_GYRATION)
+    return wheel | {"collision": collision, "visual": visual}

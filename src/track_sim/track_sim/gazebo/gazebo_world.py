@@ -4,51 +4,49 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
-from transforms3d.euler import quat2euler
+import numpy as np
 
 from ldws_common.camera import Pixels
 from ldws_common.errors import InputError
-from track_sim.gazebo.chassis import HANDLING
+from track_sim.bodywork import CHASE_LENS
+from track_sim.driver import Driver
 from track_sim.gazebo.pinhole import Pinhole
-from track_sim.gazebo.scene import run_up_steps
+from track_sim.gazebo.scene import run_up_steps, start_of_run_up
 from track_sim.scenario import Stage
-from track_sim.world import Command, Pose
+from track_sim.truth import truth_of
+from track_sim.world import Antenna, Command, Handling, Pose
 
 _AIRBORNE = 0.25  # m above or below the road
-_HOMING = 10.0  # m over which the run-up corrects its line
 
 
 class Snapshot(NamedTuple):
-    """base_link and the camera's picture at one instant."""
+    """The vehicle and its sensors at one instant. Pictures are RGB."""
 
-    east: float
-    north: float
-    orientation: tuple[float, float, float, float]  # w, x, y, z
-    speed: float  # forward
-    slip: float  # to the left
-    yaw_rate: float
-    rgb: bytes
-    up: float
+    pose: Pose
+    antenna: Antenna
+    picture: bytes
+    from_behind: bytes = b""
 
 
 class Link(Protocol):
     """To a Gazebo that stands still between steps."""
 
+    handling: Handling
+
     def first(self) -> Snapshot: ...
 
-    def step(self, speed: float, curvature: float) -> Snapshot: ...
+    def step(self, command: Command, *, filmed: bool) -> Snapshot: ...
 
     def close(self) -> None: ...
 
 
 class GazeboWorld:
-    handling = HANDLING
-
-    def __init__(self, stage: Stage, connect: Callable[[Stage, Pinhole], Link]) -> None:
+    def __init__(self, stage: Stage, connect: Callable[[Pinhole], Link]) -> None:
         self._stage = stage
         self._pinhole = Pinhole(stage)
-        self.pose = stage.start_pose()
-        self._link = connect(stage, self._pinhole)
+        self._station = start_of_run_up(stage)
+        self._link = connect(self._pinhole)
+        self.handling = self._link.handling
         try:
             self._take(self._link.first())
             self._run_up()
@@ -56,12 +54,25 @@ class GazeboWorld:
             self.close()
             raise
 
-    def step(self, command: Command) -> None:
-        curvature = math.tan(command.steering) / self._stage.rig.wheelbase
-        self._take(self._link.step(command.speed, curvature))
+    @property
+    def pose(self) -> Pose:
+        return self._now.pose
+
+    @property
+    def antenna(self) -> Antenna:
+        return self._now.antenna
+
+    def step(self, command: Command, *, filmed: bool = False) -> None:
+        self._take(self._link.step(command, filmed=filmed))
 
     def picture(self) -> Pixels:
-        return self._pinhole.through_lens(self._rgb)
+        return self._pinhole.through_lens(self._now.picture)
+
+    def from_behind(self) -> Pixels | None:
+        if not self._now.from_behind:
+            return None
+        rgb = np.frombuffer(self._now.from_behind, np.uint8)
+        return rgb.reshape(CHASE_LENS.height, CHASE_LENS.width, 3)[..., ::-1].copy()
 
     def close(self) -> None:
         self._link.close()
@@ -69,20 +80,21 @@ class GazeboWorld:
     def _run_up(self) -> None:
         """Along the centreline, from standing to the scenario's flying start."""
         stage, count = self._stage, run_up_steps(self._stage)
-        centreline, final = stage.track.centreline, stage.scenario.script.speed
+        rig, track = stage.rig, stage.track
+        driver = Driver(
+            track, rig, stage.step, self.handling, truth_of(self.pose, rig, track, self._station)
+        )
         for done in range(1, count + 1):
-            near = stage.track.start - final * stage.step * (count**2 - done**2) / (2 * count)
-            place = centreline.locate(self.pose.east, self.pose.north, near)
-            astray = math.remainder(self.pose.yaw - place.heading, math.tau)
-            correction = (place.offset / _HOMING + 2 * astray) / _HOMING
-            curvature = centreline.curvature(place.station) - correction
-            self._take(self._link.step(final * done / count, curvature))
+            driver.speed = stage.scenario.script.speed * done / count
+            self.step(driver.command())
+            driver.truth = truth_of(self.pose, rig, track, self._station)
 
     def _take(self, snapshot: Snapshot) -> None:
-        east, north, orientation, speed, slip, yaw_rate, self._rgb, up = snapshot
-        if not abs(up) <= _AIRBORNE:
-            problem = f"The vehicle has left the road's surface, at a height of {up:.2f} m"
+        self._now, track = snapshot, self._stage.track
+        height = math.nan
+        if math.isfinite(sum(self.pose)):
+            self._station, offset, _ = track.centreline.locate(*self.pose[:2], self._station)
+            height = self.pose.up - track.relief.height(np.array([self._station]), offset).item()
+        if not abs(height) <= _AIRBORNE:
+            problem = f"The vehicle has left the road's surface, at a height of {height:.2f} m"
             raise InputError(problem, "Try the built-in simulator, and please report it")
-        roll, pitch, yaw = quat2euler(orientation)
-        yaw = self.pose.yaw + math.remainder(yaw - self.pose.yaw, math.tau)
-        self.pose = Pose(east, north, yaw, roll, pitch, speed, slip, yaw_rate)

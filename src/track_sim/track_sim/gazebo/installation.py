@@ -1,26 +1,23 @@
-"""Finding either Gazebo, and running Gazebo 11 in a sandbox that has no network."""
+"""Finding Gazebo 11, and running it in a sandbox that has no network."""
 
-import hashlib
-import os
 import shutil
 import subprocess
-import tempfile
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from ldws_common.errors import InputError
 from ldws_common.folders import cache_folder
+from track_sim.gazebo.harmonic_installation import find_harmonic
+from track_sim.gazebo.plugins import compiled
 
 INSIDE = Path("/tmp/ldws")  # where a sandbox sees the folder that it may write to
 
-_PLUGIN_SOURCE = Path(__file__).parent.parent / "data" / "lockstep.cc"
 _PROGRAMS = ("gzserver", "xvfb-run", "g++", "pkg-config")
 _COMPILE = (
     "g++ -std=c++17 -shared -fPIC -O1 -o plugin.so plugin.cc $(pkg-config --cflags --libs gazebo)"
 )
-_COMPILE_TIMEOUT = 900.0  # s
 _PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"
-_FOR_HARMONIC = "For Harmonic, run 'sudo apt install ros-jazzy-ros-gz' and source ROS 2 again"
 
 
 def gazebo_folder() -> Path:
@@ -46,25 +43,8 @@ class Installation:
 
     def plugin(self) -> Path:
         """Our plugin, compiled for this Gazebo if it has not been yet."""
-        server = self.root / "usr/bin/gzserver"
-        version = f"{self.root} {server.resolve().name}".encode()
-        digest = hashlib.sha256(_PLUGIN_SOURCE.read_bytes() + version).hexdigest()
-        plugin = gazebo_folder() / f"lockstep-{digest[:16]}.so"
-        if not plugin.exists():
-            plugin.parent.mkdir(parents=True, exist_ok=True)
-            with tempfile.TemporaryDirectory(dir=plugin.parent) as name:
-                shutil.copy(_PLUGIN_SOURCE, Path(name, "plugin.cc"))
-                command = self.sandboxed(_COMPILE, Path(name))
-                done = subprocess.run(
-                    command, capture_output=True, text=True, timeout=_COMPILE_TIMEOUT, check=False
-                )
-                if done.returncode:
-                    raise InputError(
-                        f"The plugin for Gazebo did not compile: {done.stderr.strip()[-1500:]}",
-                        "It needs Gazebo 11's development files, and a user namespace",
-                    )
-                Path(name, "plugin.so").replace(plugin)
-        return plugin
+        version = f"{self.root} {(self.root / 'usr/bin/gzserver').resolve().name}"
+        return compiled("lockstep", version, gazebo_folder(), partial(self.sandboxed, _COMPILE))
 
 
 def find_installation() -> Installation | None:
@@ -82,18 +62,9 @@ def find_installation() -> Installation | None:
 def require_installation() -> Installation:
     if installation := find_installation():
         return installation
-    raise InputError("Gazebo 11 is not set up", f"Run: ldws gazebo-setup. {_FOR_HARMONIC}")
+    raise InputError("Gazebo 11 is not set up", "Run: ldws gazebo-setup --classic")
 
 
-def find_harmonic() -> tuple[str, str] | None:
-    """Gazebo's command, and the bridge's own executable, as `ros2 run` passes on no signal."""
-    prefixes = filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep))
-    folders = os.pathsep.join(str(Path(prefix, "lib", "ros_gz_bridge")) for prefix in prefixes)
-    gz, bridge = shutil.which("gz"), shutil.which("parameter_bridge", path=folders)
-    return (gz, bridge) if gz and bridge else None
-
-
-def require_harmonic() -> tuple[str, str]:
-    if programs := find_harmonic():
-        return programs
-    raise InputError("Gazebo Harmonic or its bridge is not here", _FOR_HARMONIC)
+def means_gazebo_11(sim: str) -> bool:
+    """`gazebo` is Harmonic, unless Gazebo 11 is the only one here."""
+    return sim == "gazebo" and not find_harmonic() and find_installation() is not None

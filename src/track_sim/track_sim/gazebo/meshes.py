@@ -9,15 +9,17 @@ import numpy as np
 
 from ldws_common.arrays import Floats
 from track_sim.options import Look
+from track_sim.relief import REACH
 from track_sim.rendering import surface
 from track_sim.track import Track
 
 _TILE = 2 * surface.LENGTH  # m of track in a file, so that what is out of sight is not drawn
 _SEGMENT = 2.0  # m: a chord of that length is 2 mm off a 250 m arc
-_ROAD_DEPTH = 0.004  # m below the paint, which lies where the tyres roll
-_RUN_UP = 100.0  # m of bare road before an open track, for a flying start
+# Metres below the paint, which lies where the tyres roll. A twisted surface's triangles bulge.
+_DEPTH, _TWISTED_DEPTH = 0.004, 0.02
+_RUN_UP = 350.0  # m of bare road before an open track, for a flying start
 
-Ribbon = tuple[Floats, Floats, Floats]  # stations, and the offsets of its left and right edges
+Ribbon = tuple[Floats, Floats]  # stations, and a row of offsets for each edge from left to right
 
 
 def write_meshes(track: Track, look: Look, folder: Path) -> list[str]:
@@ -27,7 +29,8 @@ def write_meshes(track: Track, look: Look, folder: Path) -> list[str]:
     strip = surface.road_strip(unshaded, *track.verges)
     cv2.imwrite(str(folder / "road.png"), strip.colour)
     materials = [_material("road", (255, 255, 255)) + "map_Kd road.png\n"]
-    materials += [_material(name, colour) for name, colour in surface.PAINT.items()]
+    colours = {**surface.PAINT, "grass": surface.GRASS}
+    materials += [_material(name, colour) for name, colour in colours.items()]
     (folder / "track.mtl").write_text("\n".join(materials))
     names = []
     length = track.centreline.length
@@ -35,14 +38,32 @@ def write_meshes(track: Track, look: Look, folder: Path) -> list[str]:
         last = min(first + _TILE, length)
         behind = _RUN_UP if first == 0 and not track.centreline.closed else 0.0
         stations = _stations(first - behind, last)
-        edge = np.full_like(stations, surface.HALF_WIDTH)
-        parts = {"road": [(stations, edge, -edge)]}
-        for colour, ribbon in _paint(track, first, last):
+        edge = surface.HALF_WIDTH
+        parts = {"road": [_between(track, stations, edge, -edge)]}
+        if not track.relief.is_level:
+            verges = (REACH, edge), (-edge, -REACH)
+            parts["grass"] = [_between(track, stations, *verge) for verge in verges]
+        for colour, ribbon in () if look.surface == "snow" else _paint(track, first, last):
             parts.setdefault(colour, []).append(ribbon)
         for material, ribbons in parts.items():
             names.append(f"{material}-{first:.0f}.obj")
-            (folder / names[-1]).write_text("\n".join(_wavefront(track, material, ribbons)) + "\n")
+            (folder / names[-1]).write_text("".join(_wavefront(track, material, ribbons)))
     return names
+
+
+def write_ground(track: Track, half_width: float, folder: Path) -> Path:
+    """The surface that the wheels run on. It needs the materials of `write_meshes`."""
+    stations = _stations(-_RUN_UP, track.centreline.length + _RUN_UP)
+    half_width = max(half_width, surface.HALF_WIDTH)
+    ribbon = _between(track, stations, half_width, -half_width)
+    (path := folder / "ground.obj").write_text("".join(_wavefront(track, "white", [ribbon])))
+    return path
+
+
+def _between(track: Track, stations: Floats, left: float, right: float) -> Ribbon:
+    """With an edge wherever the surface has a kink."""
+    kinks = [offset for offset in track.relief.offsets[::-1].tolist() if right < offset < left]
+    return stations, np.outer([left, *kinks, right], np.ones_like(stations))
 
 
 def _material(name: str, bgr: tuple[float, float, float]) -> str:
@@ -60,22 +81,25 @@ def _paint(track: Track, first: float, last: float) -> Iterator[tuple[str, Ribbo
             if max(start, first) < min(end, last):
                 stations = _stations(max(start, first), min(end, last))
                 middle, half = line.offset(stations), line.width(stations) / 2
-                yield line.colour, (stations, middle + half, middle - half)
+                yield line.colour, (stations, np.array([middle + half, middle - half]))
 
 
 def _wavefront(track: Track, material: str, ribbons: list[Ribbon]) -> Iterator[str]:
-    yield from ("mtllib track.mtl", f"o {material}", f"usemtl {material}", "vn 0 0 1")
-    up = -_ROAD_DEPTH if material == "road" else 0.0
+    yield f"mtllib track.mtl\no {material}\nusemtl {material}\nvn 0 0 1\n"
+    depth = _DEPTH if track.relief.is_level else _TWISTED_DEPTH
+    depth = 0.0 if material in surface.PAINT else depth
     written = 0
-    for stations, *edges in ribbons:
-        for across, offsets in enumerate(edges):
-            places = zip(stations, *track.centreline.points(stations, offsets), strict=True)
-            for station, east, north in places:
-                yield f"v {east:.4f} {north:.4f} {up}"
-                yield f"vt {across} {-station / surface.LENGTH:.6f}"
-        count = len(stations)
-        for left in range(written + 1, written + count):
-            right = left + count
+    for stations, edges in ribbons:
+        for offsets in edges:
+            up = track.relief.height(stations, offsets) - depth
+            across, along = (1 - offsets / surface.HALF_WIDTH) / 2, -stations / surface.LENGTH
+            for corner in zip(
+                *track.centreline.points(stations, offsets), up, across, along, strict=True
+            ):
+                yield "v {:.4f} {:.4f} {:.5f}\nvt {:.6f} {:.6f}\n".format(*corner)
+        numbers = written + 1 + np.arange(edges.size).reshape(edges.shape)
+        for left in numbers[:-1, :-1].ravel().tolist():
+            right = left + len(stations)
             for triangle in ((left, right, right + 1), (left, right + 1, left + 1)):
-                yield "f " + " ".join(f"{corner}/{corner}/1" for corner in triangle)
-        written += 2 * count
+                yield "f " + " ".join(f"{corner}/{corner}/1" for corner in triangle) + "\n"
+        written += edges.size

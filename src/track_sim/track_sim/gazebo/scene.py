@@ -3,18 +3,17 @@
 import math
 from pathlib import Path
 
-from track_sim.gazebo.chassis import chassis
 from track_sim.gazebo.meshes import write_meshes
-from track_sim.gazebo.pinhole import Pinhole
 from track_sim.gazebo.sdf import Tree
 from track_sim.options import Light
 from track_sim.rendering.surface import GRASS
 from track_sim.scenario import Stage
+from track_sim.truck import on_the_road
+from track_sim.world import Pose, Vector
 
-WORLD = "ldws"
-_RUN_UP_ACCELERATION = 3.0  # m/s², to a flying start
+WORLD, VEHICLE = "ldws", "vehicle"
+_RUN_UP_ACCELERATION = 2.5  # m/s², to a flying start
 
-_LONGEST_PHYSICS_STEP = 0.0025  # s
 _CLIP = {"near": 0.3, "far": 250}
 FIELD = 50_000  # m across
 _FIELD_DEPTH = 0.1  # m below the road
@@ -27,14 +26,13 @@ _LIGHTS: dict[Light, tuple[_Colour, _Colour, _Colour, float]] = {
 }
 
 
-def physics_steps(stage: Stage) -> int:
-    """In each of the scenario's steps."""
-    return math.ceil(stage.step / _LONGEST_PHYSICS_STEP)
-
-
 def run_up_steps(stage: Stage) -> int:
     """The steps before the scenario starts, in which the vehicle gets up to its first speed."""
     return math.ceil(stage.scenario.script.speed / _RUN_UP_ACCELERATION / stage.step)
+
+
+def start_of_run_up(stage: Stage) -> float:
+    return stage.track.start - stage.scenario.script.speed * run_up_steps(stage) * stage.step / 2
 
 
 def scene(stage: Stage, folder: Path, seen_as: Path) -> Tree:
@@ -51,7 +49,8 @@ def scene(stage: Stage, folder: Path, seen_as: Path) -> Tree:
     ]
     plane = {"plane": {"normal": (0, 0, 1), "size": (FIELD, FIELD)}}
     grass = (*(level / 255 for level in reversed(GRASS)), 1)
-    field = {"@name": "field", "pose": (0, 0, -_FIELD_DEPTH, 0, 0, 0), "geometry": plane}
+    lowest = float(stage.track.relief.heights.min())
+    field = {"@name": "field", "pose": (0, 0, lowest - _FIELD_DEPTH, 0, 0, 0), "geometry": plane}
     field["material"] = {"ambient": grass, "diffuse": grass}
     ground = {"@name": "ground", "collision": {"@name": "ground", "geometry": plane}}
     return {
@@ -78,28 +77,28 @@ def scene(stage: Stage, folder: Path, seen_as: Path) -> Tree:
     }
 
 
-def vehicle(stage: Stage, pinhole: Pinhole, sensor_extras: Tree) -> Tree:
-    """Standing, as far behind the start as its run-up takes."""
-    rig, start = stage.rig, stage.start_pose()
-    run_up = start.speed * run_up_steps(stage) * stage.step / 2
-    east, north, heading = stage.track.centreline.at(stage.track.start - run_up)
-    camera = {
+def parked(stage: Stage) -> tuple[float, ...]:
+    """The vehicle's pose as it stands on the road, as far behind the start as its run-up takes."""
+    station = start_of_run_up(stage)
+    pose = on_the_road(Pose(*stage.track.centreline.at(station)), stage.rig, stage.track, station)
+    return pose.east, pose.north, pose.up, pose.roll, pose.pitch, pose.yaw
+
+
+def camera(place: tuple[float, ...], angles: Vector, view: float, width: int, height: int) -> Tree:
+    return {
         "@name": "camera",
         "@type": "camera",
-        "pose": (*rig.camera, *rig.camera_angles),
+        "pose": (*place, *angles),
         "always_on": True,
-        "update_rate": 1 / stage.step,
         "camera": {
-            "horizontal_fov": pinhole.field_of_view,
-            "image": {"width": pinhole.width, "height": pinhole.height, "format": "R8G8B8"},
+            "horizontal_fov": view,
+            "image": {"width": width, "height": height, "format": "R8G8B8"},
             "clip": _CLIP,
         },
     }
-    on_body = {"sensor": camera | sensor_extras, "light": _headlights(stage)}
-    return {"@name": "vehicle", "pose": (east, north, 0, 0, 0, heading)} | chassis(rig, on_body)
 
 
-def _headlights(stage: Stage) -> list[Tree]:
+def headlights(stage: Stage) -> list[Tree]:
     """One lamp, set high: a matt road does not return grazing light as paint and grit do."""
     brightness = _LIGHTS[stage.scenario.look.light][-1]
     lamp = {

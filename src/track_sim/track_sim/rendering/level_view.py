@@ -1,10 +1,10 @@
-"""The road as an ideal, level pinhole camera sees it, looking along the vehicle.
+"""The road as an ideal pinhole camera sees it, level with the road and looking along the vehicle.
 
 Each row of such a picture is one distance ahead. So a row needs one filtered row of the surface,
-and a line of paint is an interval whose cover of each pixel is known exactly.
+and a line of paint is an interval whose cover of each pixel is known exactly. A point above or
+below the plane of the wheels is drawn where the ray through it meets that plane.
 """
 
-import cmath
 import math
 from typing import NamedTuple
 
@@ -34,7 +34,23 @@ _TREE_LINE = 0.025  # their slope above the horizon
 _RETROREFLECTION = 1.1  # of paint in headlights
 _SOOTY = (1.1, 0.56, 0.52)  # BGR, of paint in a tunnel: dull, but whitened by the headlights
 
+_EYE_LEVEL = 0.01  # of the eye's height; a road that climbs nearer to it is above the horizon
+
 _Points = NDArray[np.complex128]  # metres ahead of the eye, and to its left
+
+
+class Eye(NamedTuple):
+    place: Floats  # east, north and up
+    axes: Floats  # a column each: forward, left and up, along the road under the vehicle
+    height: float  # m over that road
+    way: int  # 1 toward higher stations, or -1
+
+
+class _Seen(NamedTuple):
+    """A line along the road."""
+
+    points: _Points
+    drop: Floats  # below the eye, as a share of the eye's height
 
 
 class _Crossings(NamedTuple):
@@ -43,6 +59,7 @@ class _Crossings(NamedTuple):
     station: Floats
     left: Floats  # m
     squareness: Floats  # the cosine of its angle to the vehicle
+    drop: Floats
 
 
 class LevelView:
@@ -81,40 +98,49 @@ class LevelView:
         """Column and row."""
         return self._centre - left * self._focal, self._horizon - up * self._focal
 
-    def draw(self, eye: Floats, yaw: float, station: float, smear: float) -> Pixels:
-        """From `eye`, east, north and up, near that station, moving `smear` m while exposed."""
-        reach = self._focal * float(eye[2])  # a row's distance, times its rows below the horizon
+    def draw(self, eye: Eye, station: float, smear: float) -> Pixels:
+        """From an eye near that station, moving `smear` m while exposed."""
+        reach = self._focal * eye.height  # a row's distance, times its rows below the horizon
         rows = len(self._picture) - self._horizon
         below = np.arange(min(math.ceil(reach / _FARTHEST + 0.5), rows - 1), rows)
         self._picture[self._horizon : -len(below)] = _TREES
         ground = self._picture[-len(below) :]
         distance = reach / below
         depth = distance / below + smear  # m of road in each row
-        stations = math.floor(station) + _AHEAD
-        middle, beside = (self._seen(eye, yaw, stations, offset) for offset in (0.0, 1.0))
-        leftward = beside - middle
-        road = _crossings(middle, leftward, stations, distance)
-        texels = self._draw_surface(ground, road, distance, depth)
+        stations = math.floor(station) + eye.way * _AHEAD
+        middle, beside = (self._seen(eye, stations, offset) for offset in (0.0, 1.0))
+        leftward = beside.points - middle.points  # the track's left
+        squareness = eye.way * leftward.imag
+        road = _crossings(middle, squareness, stations, distance)
+        texels = self._draw_surface(ground, road, eye.way, distance, depth)
         for line in self._track.drawn or self._track.lines:
-            points = middle + leftward * line.offset(stations)
-            seen = _crossings(points, leftward, stations, distance)
-            stripe = self._stripe(line, seen, distance, depth)
+            offsets = line.offset(stations)
+            if self._track.relief.is_level:
+                seen = _Seen(middle.points + leftward * offsets, middle.drop)
+            else:
+                seen = self._seen(eye, stations, offsets)
+            stripe = self._stripe(
+                line, _crossings(seen, squareness, stations, distance), distance, depth
+            )
             draw_stripe(ground, stripe, self._colours[line.colour], texels)
         if self._truck_ahead:
             self._picture[: self._horizon] = self._sky
-            (tail,) = self._seen(eye, yaw, np.array([station + self._truck_ahead]), 0.0)
-            draw_truck(self._picture, self.place, tail, float(eye[2]))
+            (tail,) = self._seen(eye, np.array([station + eye.way * self._truck_ahead]), 0.0).points
+            draw_truck(self._picture, self.place, tail, eye.height)
         return self._picture
 
-    def _seen(self, eye: Floats, yaw: float, stations: Floats, offset: float) -> _Points:
-        east, north = self._track.centreline.points(stations, offset)
-        return np.asarray((east - eye[0] + 1j * (north - eye[1])) * cmath.rect(1, -yaw))
+    def _seen(self, eye: Eye, stations: Floats, offsets: Floats | float) -> _Seen:
+        track = self._track
+        places = *track.centreline.points(stations, offsets), track.relief.height(stations, offsets)
+        ahead, left, up = ((np.column_stack(places) - eye.place) @ eye.axes).T
+        return _Seen(ahead + 1j * left, np.maximum(-up / eye.height, _EYE_LEVEL))
 
     def _draw_surface(
-        self, ground: Pixels, road: _Crossings, distance: Floats, depth: Floats
+        self, ground: Pixels, road: _Crossings, way: int, distance: Floats, depth: Floats
     ) -> Texels:
-        start = (surface.HALF_WIDTH + road.left * road.squareness) / surface.ACROSS - 0.5
-        step = distance / self._focal * road.squareness / surface.ACROSS
+        across = way * road.squareness * road.drop
+        start = (surface.HALF_WIDTH + road.left * across) / surface.ACROSS - 0.5
+        step = distance / self._focal * across / surface.ACROSS
         columns, all_rows = self._maps[:, : len(ground)]
         np.multiply(step.astype(np.float32)[:, None], self._columns, out=columns)
         columns += start.astype(np.float32)[:, None]
@@ -137,7 +163,7 @@ class LevelView:
         painted = line.painted(ends)
         cover = (painted[1] - painted[0]) / depth * (seen.left < _FAR_ASIDE)
         scale = self._focal / distance
-        half_width = line.width(seen.station) / 2 / seen.squareness * scale
+        half_width = line.width(seen.station) / 2 / seen.squareness / seen.drop * scale
         return Stripe(cover, self._centre - seen.left * scale, half_width)
 
     def _draw_sky(self) -> None:
@@ -149,17 +175,17 @@ class LevelView:
         self._picture[: self._horizon] = np.where(is_tree, _TREES, np.array(channels).T[:, None])
 
 
-def _crossings(
-    points: _Points, leftward: _Points, stations: Floats, distance: Floats
-) -> _Crossings:
-    """For as long as the road leads away."""
-    squareness = leftward.imag
-    count = max(int(np.append(squareness < _LEAST_PROGRESS, True).argmax()), 1)
+def _crossings(line: _Seen, squareness: Floats, stations: Floats, distance: Floats) -> _Crossings:
+    """For as long as the road leads away, and until a crest hides it."""
+    points = line.points / line.drop
+    hidden = np.diff(points.real, prepend=-np.inf) <= 0
+    count = max(int(np.append(hidden | (squareness < _LEAST_PROGRESS), True).argmax()), 1)
     ahead = points.real[:count]
     return _Crossings(
         np.interp(distance, ahead, stations[:count]),
         np.interp(distance, ahead, points.imag[:count], right=_FAR_ASIDE),
         np.maximum(np.interp(distance, ahead, squareness[:count]), _LEAST_PROGRESS),
+        np.interp(distance, ahead, line.drop[:count]),
     )
 
 

@@ -10,9 +10,10 @@ from track_sim.options import Light, Look
 from track_sim.rendering import surface
 from track_sim.rendering.imager import Imager
 from track_sim.rendering.lens import RayGrid
-from track_sim.rendering.level_view import LevelView
+from track_sim.rendering.level_view import Eye, LevelView
 from track_sim.rendering.obstructions import draw_bonnet, drops, sun_glare
 from track_sim.scenario import Stage
+from track_sim.truth import way_of
 from track_sim.world import Pose
 
 _SWAY = 0.05  # of slope by which roll, pitch and bounce may turn a ray
@@ -33,6 +34,7 @@ _BEAM_SPREAD = 0.3  # of the distance, to each side
 class Renderer:
     def __init__(self, stage: Stage) -> None:
         scenario, rig, calibration = stage.scenario, stage.rig, stage.calibration
+        self._centreline = stage.track.centreline
         self._exposure = scenario.camera.exposure
         self._position = np.array(rig.camera)
         self._grid = RayGrid(calibration)
@@ -74,12 +76,15 @@ class Renderer:
         self._gain = (self._gain * passed).astype(np.uint8)
 
     def _clean(self, pose: Pose, station: float, nod: float, heave: float) -> Pixels:
-        arm = euler2mat(pose.roll, pose.pitch, pose.yaw) @ self._position
-        eye = arm + np.array([pose.east, pose.north, heave])
-        eye[2] = max(eye[2], self._position[2] / 2)
+        lean, dive = pose.roll - pose.road_roll, pose.pitch - pose.road_pitch
+        arm = euler2mat(lean, dive, 0.0) @ self._position
+        arm[2] = max(arm[2] + heave, self._position[2] / 2)
+        axes = euler2mat(pose.road_roll, pose.road_pitch, pose.yaw)
+        way = way_of(pose.yaw, self._centreline.at(station)[2])
+        eye = Eye(axes @ arm + (pose.east, pose.north, pose.up), axes, float(arm[2]), way)
         smear = pose.speed * self._exposure
-        level = self._view.draw(eye, pose.yaw, station + self._position[0], smear)
-        rays = self._rays[self._sky_rows :] @ euler2mat(pose.roll, pose.pitch + nod, 0.0).T
+        level = self._view.draw(eye, station + way * self._position[0], smear)
+        rays = self._rays[self._sky_rows :] @ euler2mat(lean, dive + nod, 0.0).T
         columns, rows = (
             self._grid.fill(coarse.astype(np.float32), self._sky_rows)
             for coarse in self._view.place(*_slopes(rays))
