@@ -12,6 +12,8 @@ from hypothesis import HealthCheck, settings
 
 from ldws_common.dds import dds_environment, private_domain
 from ldws_common.settings import Settings
+from track_sim.gazebo.harmonic_installation import find_harmonic
+from track_sim.gazebo.installation import find_installation
 
 SHARED = Path(__file__).resolve().parent.parent / "shared"
 
@@ -59,6 +61,22 @@ def shared():
             pytest.fail(f"{SHARED} is missing")
         pytest.skip("needs the reference cases and public data in ../shared")
     return SHARED
+
+
+def require_gazebo(installation, command):
+    if not installation:
+        missing = pytest.fail if os.environ.get("LDWS_REQUIRE_GAZEBO") else pytest.skip
+        missing(f"needs Gazebo: run {command}")
+
+
+@pytest.fixture
+def harmonic():
+    require_gazebo(find_harmonic(), "ldws gazebo-setup")
+
+
+@pytest.fixture
+def gazebo_11():
+    require_gazebo(find_installation(), "ldws gazebo-setup --classic")
 
 
 @pytest.fixture

@@ -31,6 +31,7 @@
 
   <test_depend>python3-aiohttp</test_depend>
   <test_depend>python3-psutil</test_depend>
+  <test_depend>python3-opencv</test_depend>
   <test_depend>python3-pytest</test_depend>
   <test_depend>python3-yaml</test_depend>
   <test_depend>rclpy</test_depend>

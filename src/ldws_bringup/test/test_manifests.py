@@ -30,8 +30,8 @@ APT = {
 FROM_PYPI = {
     "asammdf", "cantools", "distributed", "ezdxf", "font_source_sans_pro", "lz4", "mcap",
     "noto_cjk_sans_jp_regular", "periphery", "playwright", "pydantic", "pynmeagps", "pypdf",
-    "pysbf2", "pyubx2", "rosbags", "shapefile", "sounddevice", "typer", "typst", "tzdata",
-    "zstandard",
+    "pysbf2", "pyubx2", "rattler", "rosbags", "shapefile", "sounddevice", "typer", "typst",
+    "tzdata", "zstandard",
 }  # fmt: skip
 OURS = {*PACKAGES, "ldws_msgs"}
 BENCHMARKS = {module.name for module in pkgutil.iter_modules([str(SOURCE.parent / "benchmarks")])}

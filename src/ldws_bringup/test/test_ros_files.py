@@ -6,10 +6,9 @@ import pytest
 import yaml
 
 from ldws_analysis.overrides import with_values
-from ldws_bringup.graph import graphs
 from ldws_bringup.graph.parts import PerceptionPart
 from ldws_bringup.params_file import example, read_params_file
-from ldws_bringup.session import Rehearsal, Session
+from ldws_bringup.session import Session
 from ldws_common import topics
 from ldws_common.errors import InputError
 
@@ -96,14 +95,3 @@ def test_rviz_asks_for_our_topics_as_they_are_offered():
         qos = offered[topic["Value"]]
         assert (topic["Reliability Policy"] == "Reliable") == qos.reliable
         assert (topic["Durability Policy"] == "Transient Local") == qos.latched
-
-
-@pytest.mark.parametrize(
-    ("eleven", "harmonic", "chosen"),
-    [(True, True, "gazebo"), (False, True, "harmonic"), (False, False, "gazebo")],
-)
-def test_gazebo_means_harmonic_where_only_that_is_here(monkeypatch, eleven, harmonic, chosen):
-    monkeypatch.setattr(graphs, "find_installation", lambda: eleven)
-    monkeypatch.setattr(graphs, "find_harmonic", lambda: harmonic)
-    settings = with_values(Rehearsal(), {"simulator.sim": "gazebo"})
-    assert graphs.with_the_gazebo_here(settings).simulator.sim == chosen

@@ -41,7 +41,6 @@ from track_formats.maps import map_to_text
 from track_recorder.bag import Bag
 from track_recorder.streams import static_transforms
 from track_sim import Departure, Departures, Scenario, Simulation
-from track_sim.gazebo.installation import find_harmonic, find_installation
 from track_validator.viewers import nav_sat_fix
 
 pytestmark = pytest.mark.live
@@ -137,21 +136,19 @@ def test_a_rehearsal_that_a_node_has_broken_off_gets_no_verdict(launched):
     assert not (launched.out / "result.json").exists()
 
 
-@launch_pytest.fixture(
-    params=[("gazebo", find_installation), ("harmonic", find_harmonic)], ids=lambda it: it[0]
-)
-def gazebo(launched, request):
-    sim, found = request.param
-    if not found():
-        pytest.skip(f"needs {sim}: see docs/simulation.md")
-    return launched.describe("gazebo.launch.py", sim=sim, set=ONE_RUN, namespace="truck_1")
+@launch_pytest.fixture
+def gazebo(launched, harmonic):
+    return launched.describe("gazebo.launch.py", namespace="truck_1")
 
 
+@pytest.mark.long
 @pytest.mark.launch(fixture=gazebo)
-def test_a_departure_in_gazebo_is_warned_of(launched):
+def test_the_whole_test_passes_in_gazebo_harmonic(launched):
     launched.wait_for(lambda: "recorder" in launched.exits)
     yield
-    assert [run["verdict"] for run in launched.result["runs"]] == ["pass"]
+    assert set(launched.exits.values()) == {0}
+    assert [test["verdict"] for test in launched.result["tests"].values()] == ["pass"] * 4
+    assert "Plan for the track" in (launched.out / "report.html").read_text()
 
 
 @pytest.fixture

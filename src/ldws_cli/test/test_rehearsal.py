@@ -47,7 +47,9 @@ def test_the_rehearsal_passes_all_four_tests_with_two_rates_a_side(rehearsal):
     assert runs == [("left", 0.3), ("left", 0.6), ("right", 0.3), ("right", 0.6)]
     assert result["false_alarms"] == []
     assert "SIMULATED" in rehearsal.stdout
-    assert (rehearsal.out / "report.html").read_text().count("data:image/jpeg") == 4
+    report = (rehearsal.out / "report.html").read_text()
+    assert (report.count("data:image/jpeg"), report.count("data:video/webm")) == (4, 1)
+    assert "Plan for the track" in report
 
 
 def test_no_frame_is_lost_and_the_only_gap_is_the_simulated_failure(rehearsal):

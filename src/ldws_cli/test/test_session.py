@@ -100,8 +100,18 @@ def test_a_folder_whose_name_is_not_utf_8_is_refused(truck, tmp_path):
 
 def test_a_missing_harmonic_is_named_before_anything_starts(monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
-    with pytest.raises(InputError, match="ros-jazzy-ros-gz"):
-        rehearsal_context(with_overrides(Rehearsal(), ["simulator.sim=harmonic"]))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    for sim in ("harmonic", "gazebo"):
+        with pytest.raises(InputError, match="ldws gazebo-setup"):
+            rehearsal_context(with_overrides(Rehearsal(), [f"simulator.sim={sim}"]))
+
+
+def test_a_window_needs_harmonic_and_a_display(monkeypatch, harmonic):
+    monkeypatch.delenv("DISPLAY", raising=False)
+    for sim, words in (("builtin", "Only Gazebo Harmonic"), ("harmonic", "no DISPLAY")):
+        settings = with_overrides(Rehearsal(), [f"simulator.sim={sim}", "simulator.gui=true"])
+        with pytest.raises(InputError, match=words):
+            rehearsal_context(settings)
 
 
 def test_init_overwrites_nothing(truck, ldws):

@@ -44,8 +44,8 @@ def _facts(plan: Plan, result: Result) -> Iterator[tuple[str, str]]:
     yield (
         "Vehicle",
         (
-            f"{vehicle_name(result)}, taken as {plan.mass / 1000:g} t: {plan.run_up:.0f} m to reach "
-            f"the speed, and braking at {plan.braking:g} m/s². Check both on a first pass"
+            f"{vehicle_name(result)}, taken as {plan.mass / 1000:g} t: {plan.run_up:.0f} m to "
+            f"reach the speed, and braking at {plan.braking:g} m/s². Check both on a first pass"
         ),
     )
     if len(plan.passes) > 1:

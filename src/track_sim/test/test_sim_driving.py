@@ -13,6 +13,7 @@ from ldws_common.errors import InputError
 from ldws_common.signals import SIDES, GnssFix, MarkKind, ProcedureMark, Side, VehicleState
 from ldws_common.vehicle import Vehicle
 from track_sim import Camera, Departure, Departures, LaneKeeping, Manual, Road, Scenario, Simulation
+from track_sim.builtin_world import BuiltinWorld
 from track_sim.settings import SimulatorSettings
 
 TINY = Camera(width=160)
@@ -169,3 +170,15 @@ def test_settings_bring_a_vehicle_file_with_its_own_calibration(shared):
 def test_vehicle_that_is_neither_a_file_nor_a_preset_names_the_presets():
     with pytest.raises(InputError, match="m2, m3, n2, n3"):
         Simulation(SimulatorSettings(vehicle="n4").scenario())
+
+
+@pytest.mark.parametrize(
+    "mishap", [{"roll": 1.0}, {"pitch": -1.0}, {"east": 500.0, "north": -500.0}]
+)
+def test_a_vehicle_that_leaves_the_road_in_any_simulator_ends_the_drive(mishap):
+    class Careless(BuiltinWorld):
+        def step(self, _command, *, filmed):
+            self.pose = self.pose._replace(**mishap)
+
+    with pytest.raises(InputError, match="left the road's surface"):
+        list(Simulation(Scenario(LaneKeeping(200.0)), frames=False, world=Careless))

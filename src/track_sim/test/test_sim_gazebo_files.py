@@ -1,45 +1,42 @@
 """What is generated for both Gazebos, checked without running either."""
 
-import shutil
-import subprocess
+import math
 from pathlib import Path
+from unittest.mock import Mock
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-import yaml
 
 from ldws_common.errors import InputError
-from track_sim import Camera, Look, Road, Scenario
+from proving_grounds import surveyed
+from track_formats.maps import map_to_text
+from track_sim import Look, Road, Scenario
+from track_sim.gazebo import installation
 from track_sim.gazebo.bootstrap import Source, own_mirror
 from track_sim.gazebo.classic import classic_sdf
-from track_sim.gazebo.harmonic import write_harmonic
+from track_sim.gazebo.gazebo_world import GazeboWorld, Snapshot
+from track_sim.gazebo.harmonic_installation import VERSION, require_harmonic
+from track_sim.gazebo.harmonic_sdf import world_sdf
 from track_sim.gazebo.pinhole import Pinhole
+from track_sim.gazebo.sprung_vehicle import vehicle_model
 from track_sim.scenario import Stage
+from track_sim.sensors import antenna_of
+from track_sim.settings import SimulatorSettings
+from track_sim.vehicles import PRESETS, rig_of
 
 SCENARIO = Scenario(
     road=Road(marking="canada-same-direction", shape="left"), look=Look(light="dusk")
 )
 SPECIFICATION = Path("/usr/share/sdformat12")
-PARSER = """
-#include <iostream>
-#include <sdf/Root.hh>
-int main(int, char **argv) {
-  const auto errors = sdf::Root().Load(argv[1]);
-  for (const auto &error : errors) std::cout << error.Message() << std::endl;
-  return !errors.empty();
-}
-"""
-needs_sdformat = pytest.mark.skipif(
-    not (SPECIFICATION.is_dir() and shutil.which("pkg-config")), reason="needs libsdformat-dev 12"
-)
+needs_sdformat = pytest.mark.skipif(not SPECIFICATION.is_dir(), reason="needs libsdformat-dev 12")
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("worlds")
-    write_harmonic(SCENARIO, folder)
     stage = Stage(SCENARIO)
+    (folder / "ldws.sdf").write_text(world_sdf(stage, Pinhole(stage), folder, window=True))
     (folder / "classic.sdf").write_text(classic_sdf(stage, Pinhole(stage), folder))
     return folder
 
@@ -71,26 +68,69 @@ def test_every_tag_is_in_the_sdf_specification(folder, name):
     assert list(strangers(root, definition, version)) == ["camera/clipp"]
 
 
-@needs_sdformat
-@pytest.mark.long
-def test_libsdformat_loads_the_harmonic_world(folder):
-    flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", "sdformat12"], text=True)
-    (folder / "parse.cc").write_text(PARSER)
-    compile_ = ["g++", "-std=c++17", "parse.cc", "-o", "parse", *flags.split()]
-    subprocess.run(compile_, cwd=folder, check=True, timeout=600)
-    done = subprocess.run(["./parse", "ldws.sdf"], cwd=folder, capture_output=True, check=False)
-    assert (done.returncode, done.stdout, done.stderr) == (0, b"", b"")
+@pytest.mark.parametrize("vehicle", PRESETS)
+@pytest.mark.parametrize("load", ["unladen", "laden"])
+def test_harmonics_vehicle_has_the_mass_and_the_axle_loads_of_its_build(vehicle, load):
+    rig = rig_of(PRESETS[vehicle], load)
+    links = vehicle_model(rig, soft_cab=False)["link"]
+    masses = np.array([link["inertial"]["mass"] for link in links])
+    ahead = [link["pose"][0] + link["inertial"]["pose"][0] for link in links]
+    assert masses.min() > 0
+    assert masses.sum() == pytest.approx(rig.build.mass)
+    assert masses @ ahead / masses.sum() == pytest.approx(rig.build.front_share * rig.wheelbase)
+    assert sum("collision" in link for link in links) == (6 if vehicle == "n3" else 4)
 
 
-def test_harmonic_world_bridge_and_files_agree(folder):
-    world = ElementTree.parse(folder / "ldws.sdf")
-    bridged = {
-        entry["topic_name"] for entry in yaml.safe_load((folder / "bridge.yaml").read_text())
-    }
-    assert bridged == {e.text for e in world.iter() if e.tag in ("topic", "odom_topic")}
-    joints = {joint.get("name") for joint in world.iter("joint")}
-    assert {e.text for e in world.iter() if e.tag.endswith("_joint")} < joints
-    assert all(Path(uri.text.removeprefix("file://")).is_file() for uri in world.iter("uri"))
+def test_the_level_ground_is_a_box_under_the_longest_road(folder):
+    (ground,) = ElementTree.parse(folder / "ldws.sdf").iterfind(".//*[@name='track']//collision")
+    length, width, depth = map(float, ground.findtext("geometry/box/size").split())
+    assert min(length, width) / 2 > 20_000
+    assert float(ground.findtext("pose").split()[2]) + depth / 2 == 0
+
+
+@pytest.mark.parametrize("height", [-0.3, 0.3, math.nan])
+def test_a_vehicle_that_falls_or_flies_in_gazebo_ends_the_drive(height):
+    stage = Stage(Scenario())
+    pose = stage.start_pose()._replace(up=height)
+    link = Mock(**{"first.return_value": Snapshot(pose, antenna_of(pose, stage.rig), b"")})
+    with pytest.raises(InputError, match="left the road's surface"):
+        GazeboWorld(stage, lambda _: link)
+    link.close.assert_called_once()
+
+
+def test_jazzys_own_harmonic_comes_before_the_one_in_the_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setenv("AMENT_PREFIX_PATH", f"{tmp_path / 'other'}:{tmp_path}")
+    monkeypatch.setenv("PATH", str(tmp_path / "opt/gz_tools_vendor/bin"))
+    with pytest.raises(InputError, match="ldws gazebo-setup"):
+        require_harmonic()
+    own = tmp_path / "ldws/harmonic" / VERSION
+    for files, prefix in (
+        ([own / ".finished"], own),
+        (
+            ["opt/gz_sim_vendor/include/gz/sim8/gz/sim/System.hh", "opt/gz_tools_vendor/bin/gz"],
+            tmp_path / "opt/gz_sim_vendor",
+        ),
+    ):
+        for file in files:
+            (tmp_path / file).parent.mkdir(parents=True)
+            (tmp_path / file).touch(0o755)
+        assert require_harmonic().prefixes[0] == prefix
+
+
+@pytest.mark.parametrize("eleven", [True, False])
+@pytest.mark.parametrize("harmonic", [True, False])
+def test_gazebo_means_gazebo_11_only_where_there_is_no_other(
+    monkeypatch, tmp_path, eleven, harmonic
+):
+    monkeypatch.setattr(installation, "find_installation", lambda: eleven or None)
+    monkeypatch.setattr(installation, "find_harmonic", lambda: harmonic or None)
+    assert installation.means_gazebo_11("gazebo") == (eleven and not harmonic)
+    assert not installation.means_gazebo_11("harmonic")
+    # Its ground is flat, so the map has to be.
+    (path := tmp_path / "map.geojson").write_text(map_to_text(surveyed(crossfall=0.025)))
+    stage = Stage(SimulatorSettings(sim="gazebo", map={"path": path}).scenario())
+    assert stage.track.relief.is_level == (eleven and not harmonic)
 
 
 def test_markings_are_geometry_that_faces_up_with_the_area_of_their_paint(folder):
@@ -105,11 +145,6 @@ def test_markings_are_geometry_that_faces_up_with_the_area_of_their_paint(folder
         area += upward.sum()
     length = Stage(SCENARIO).track.centreline.length
     assert area == pytest.approx(length * (0.15 * 3 / 9 + 0.2), rel=0.03)
-
-
-def test_harmonic_refuses_a_rate_that_it_cannot_time(tmp_path):
-    with pytest.raises(InputError, match="whole milliseconds"):
-        write_harmonic(Scenario(camera=Camera(rate=30)), tmp_path)
 
 
 def test_mirror_is_the_one_that_serves_the_machines_own_release():

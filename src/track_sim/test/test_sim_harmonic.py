@@ -1,139 +1,114 @@
-"""What running Gazebo Harmonic has shown, held without running it."""
+"""The vehicle and its sensors in the real Gazebo Harmonic."""
 
 import math
-from collections import deque
-from dataclasses import replace
-from xml.etree import ElementTree
+from contextlib import closing
 
+import numpy as np
+import psutil
 import pytest
 
+from gazebo_accuracy import drive
+from ldws_common.camera import Frame
 from ldws_common.errors import InputError
-from track_sim import Look, Scenario, Simulation
-from track_sim.builtin_world import BuiltinWorld
-from track_sim.gazebo.gazebo_world import GazeboWorld, Snapshot
-from track_sim.gazebo.harmonic import write_harmonic
-from track_sim.gazebo.installation import find_harmonic, require_harmonic
-from track_sim.gazebo.lockstep import Lockstep
+from ldws_common.signals import GnssFix, Side
+from proving_grounds import ground, surveyed
+from track_sim import Camera, Departure, Departures, LaneKeeping, Look, Road, Scenario, Simulation
+from track_sim.builds import slip_gradient
+from track_sim.gazebo.harmonic import harmonic_world
+from track_sim.gazebo.harmonic_installation import Harmonic
 from track_sim.scenario import Stage
-from track_sim.scripts import LaneKeeping
+from track_sim.sensors import antenna_of
+from track_sim.world import Command
 
-STEP, PHYSICS_STEP = 0.05, 0.0025
+pytestmark = [pytest.mark.long, pytest.mark.live, pytest.mark.usefixtures("harmonic")]
+
+TINY = Camera(width=160)
 
 
-def test_the_ground_is_a_box_under_the_longest_road(tmp_path):
-    write_harmonic(Scenario(), tmp_path)
-    (ground,) = ElementTree.parse(tmp_path / "ldws.sdf").iterfind(".//*[@name='track']//collision")
-    length, width, depth = map(float, ground.findtext("geometry/box/size").split())
-    assert min(length, width) / 2 > 20_000
-    assert float(ground.findtext("pose").split()[2]) + depth / 2 == 0
+def signals_of(scenario):
+    with closing(Simulation(scenario, world=harmonic_world)) as simulation:
+        return [signal for _, signal in simulation]
+
+
+def test_one_seed_gives_the_same_pixels_and_fixes_at_any_frame_rate():
+    script = Departures((Departure(Side.LEFT, 0.7),), come_back=False)
+    scenario = Scenario(
+        script, survey=surveyed(600, crown=0.025), camera=Camera(width=160, rate=30)
+    )
+    first, second = (
+        [s.pixels.tobytes() if isinstance(s, Frame) else repr(s) for s in signals_of(scenario)]
+        for _ in range(2)
+    )
+    assert first == second
+    frames = [signal for signal in first if isinstance(signal, bytes)]
+    assert len(set(frames)) == len(frames) > 200
+
+
+@pytest.mark.parametrize(("vehicle", "load"), [("m3", "laden"), ("n3", "laden"), ("n2", "unladen")])
+def test_in_a_curve_the_body_leans_and_the_tyres_slip_as_their_build_says(vehicle, load):
+    scenario = Scenario(
+        LaneKeeping(120, weave=0), Road(shape="left"), None, vehicle, load, camera=TINY
+    )
+    with closing(Simulation(scenario, world=harmonic_world)) as simulation:
+        *_, last = (signal for _, signal in simulation if isinstance(signal, GnssFix))
+        pose, build = simulation.truth(last.time).pose, simulation.stage.rig.build
+    sideways = pose.speed * pose.yaw_rate
+    assert -pose.slip / pose.speed == pytest.approx(
+        slip_gradient(build.rear_cornering) * sideways, rel=0.1
+    )
+    on_its_mounts = math.radians(0.6) if build.cab_mass else 0.0
+    assert pose.roll == pytest.approx((build.roll_gradient + on_its_mounts) * sideways, rel=0.15)
+
+
+def test_at_rest_on_a_bank_gazebos_navsat_and_imu_agree_with_its_wheels():
+    stage = Stage(
+        Scenario(survey=surveyed(crossfall=0.06, gradient=0.02), vehicle="m3", camera=TINY)
+    )
+    with closing(harmonic_world(stage)) as world:
+        for _ in range(60):
+            world.step(Command(0.0, 0.0))
+        pose, antenna = world.pose, world.antenna
+    assert (pose.road_roll, pose.road_pitch) == pytest.approx((0.06, -0.02), abs=0.001)
+    assert math.dist(pose[:2], stage.start_pose()[:2]) < 0.05
+    lean = pose.roll - pose.road_roll
+    assert lean == pytest.approx(stage.rig.build.roll_gradient * 9.81 * 0.06, rel=0.15)
+    rigid = antenna_of(pose._replace(sway=stage.rig.build.roll_centre * lean), stage.rig)
+    assert antenna[:4] == pytest.approx(rigid[:4], abs=0.01)
 
 
 @pytest.mark.parametrize("light", ["dusk", "night"])
-def test_the_headlights_put_less_on_the_road_than_the_day_does(tmp_path, light):
-    def lamp_of(light, name):
-        write_harmonic(Scenario(LaneKeeping(100.0), look=Look(light=light)), tmp_path)
-        return ElementTree.parse(tmp_path / "ldws.sdf").find(f".//light[@name='{name}']")
+def test_the_headlights_put_less_on_the_road_than_the_day_does(light):
+    def near_road(light):
+        stage = Stage(Scenario(look=Look(light=light), camera=TINY))
+        with closing(harmonic_world(stage)) as world:
+            return np.median(world.picture()[60:, 60:100])
 
-    def strength(lamp):
-        return float(lamp.findtext("diffuse").split()[0]) * float(lamp.findtext("intensity", "1"))
-
-    # In gz-sim 8.10, half the sun's strength leaves the near road a little darker than by day.
-    assert strength(lamp_of(light, "headlights")) < 0.6 * strength(lamp_of("day", "sun"))
-
-
-@pytest.mark.parametrize("height", [-0.3, 0.3, math.nan])
-def test_a_vehicle_that_falls_or_flies_in_gazebo_ends_the_drive(height):
-    class Link:
-        closed = False
-
-        def first(self):
-            return Snapshot(0, 0, (1, 0, 0, 0), 0, 0, 0, b"", height)
-
-        def close(self):
-            self.closed = True
-
-    link = Link()
-    with pytest.raises(InputError, match="left the road's surface"):
-        GazeboWorld(Stage(Scenario()), lambda *_: link)
-    assert link.closed
+    assert 15 < near_road(light) < near_road("day")
 
 
 @pytest.mark.parametrize(
-    "mishap", [{"roll": 1.0}, {"pitch": -1.0}, {"east": 500.0, "north": -500.0}]
+    "scenario",
+    [
+        Scenario(road=Road(shape="right"), load="laden"),
+        Scenario(survey=ground("bank"), vehicle="m3"),
+        Scenario(survey=ground("600 m"), vehicle="m2"),
+    ],
+    ids=["laden truck in a curve", "coach on a bank", "minibus in several passes"],
 )
-def test_a_vehicle_that_leaves_the_road_in_any_simulator_ends_the_drive(mishap):
-    class Careless:
-        def __init__(self, stage):
-            world = BuiltinWorld(stage)
-            self.pose, self.handling = world.pose, world.handling
-
-        def step(self, _command):
-            self.pose = self.pose._replace(**mishap)
-
-    scenario = replace(Scenario(), script=LaneKeeping(200.0))
-    with pytest.raises(InputError, match="left the road's surface"):
-        list(Simulation(scenario, frames=False, world=Careless))
+def test_the_whole_test_passes_with_no_finding_and_each_margin_within_its_uncertainty(scenario):
+    done = drive(scenario)
+    assert len(done.margin_errors) == 4
+    assert done.is_right, done
 
 
-class SlowGazebo:
-    """Its bridge queues requests until it is up, and it draws nothing in its first steps."""
-
-    def __init__(self, up_after, blind_steps):
-        self.clock, self.steps = 0.0, 0
-        self._up_after, self._blind_steps, self._queue = up_after, blind_steps, deque()
-
-    def is_connected(self):
-        return True
-
-    def request_step(self):
-        self._queue.append(reply := [])
-        return lambda: bool(reply)
-
-    def stamps(self):
-        pose = self.steps * STEP
-        return [pose if self.steps > self._blind_steps else -math.inf, pose]
-
-    def wait(self, condition, timeout):
-        deadline = self.clock + timeout
-        while not condition() and self.clock < deadline:
-            self.clock += 0.1
-            while self._queue and self.clock > self._up_after:
-                self.steps += 1
-                self._queue.popleft().append(True)
-        return condition()
-
-
-@pytest.mark.parametrize(("up_after", "blind_steps"), [(0, 0), (7, 0), (0, 3), (7, 3)])
-def test_a_slow_start_leaves_no_step_in_the_queue(up_after, blind_steps):
-    gazebo = SlowGazebo(up_after, blind_steps)
-    lockstep = Lockstep(gazebo, STEP, PHYSICS_STEP)
-    lockstep.start()
-    for done in range(1, 4):
-        assert gazebo.steps == blind_steps + done
-        lockstep.advance()
-
-
-def test_a_world_that_someone_else_has_stepped_is_refused():
-    gazebo = SlowGazebo(0, 0)
-    lockstep = Lockstep(gazebo, STEP, PHYSICS_STEP)
-    lockstep.start()
-    gazebo.steps += 1
-    with pytest.raises(InputError, match=r"0\.050 s ahead"):
-        lockstep.advance()
-
-
-def test_a_gazebo_that_never_replies_is_named():
-    with pytest.raises(InputError, match="does not answer"):
-        Lockstep(SlowGazebo(math.inf, 0), STEP, PHYSICS_STEP).start()
-
-
-def test_the_bridge_is_its_own_executable_from_its_prefix(tmp_path, monkeypatch):
-    monkeypatch.setenv("PATH", str(tmp_path / "bin"))
-    monkeypatch.setenv("AMENT_PREFIX_PATH", f"{tmp_path / 'other'}:{tmp_path}")
-    programs = tmp_path / "bin/gz", tmp_path / "lib/ros_gz_bridge/parameter_bridge"
-    for program in programs:
-        with pytest.raises(InputError, match="ros-jazzy-ros-gz"):
-            require_harmonic()
-        program.parent.mkdir(parents=True)
-        program.touch(0o755)
-    assert find_harmonic() == tuple(map(str, programs))
+@pytest.mark.parametrize("sandboxed", [True, False])
+def test_a_gazebo_that_dies_is_named_and_leaves_nothing(sandboxed, monkeypatch):
+    if not sandboxed:
+        monkeypatch.setattr(Harmonic, "sandbox", lambda _: None)
+    before = set(psutil.Process().children(recursive=True))
+    with closing(harmonic_world(Stage(Scenario(camera=TINY)))) as world:
+        started = [it for it in psutil.Process().children(recursive=True) if it not in before]
+        started[-1].kill()
+        with pytest.raises(InputError, match="stopped answering"):
+            world.step(Command(0.0, 0.0))
+    assert psutil.wait_procs(started, timeout=10)[1] == []

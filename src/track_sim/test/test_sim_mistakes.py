@@ -4,13 +4,9 @@ from typing import get_args
 
 import pytest
 
-from ldws_common.signals import Cue, HmiOutput, Lamp, VehicleState
 from track_sim import Scenario, Simulation
-from track_sim.bench.other_maker import OtherSystem
 from track_sim.mistakes import Mistake
 from track_sim.scripts import R130Test
-from track_validator.settings import ValidatorSettings
-from track_validator.validator import Validator
 
 # The verdict of 6.5, and what the result has to say.
 SHOWN = {
@@ -36,20 +32,10 @@ SHOWN = {
 
 
 @pytest.mark.parametrize("mistake", get_args(Mistake))
-def test_no_mistake_fails_a_sound_system_and_each_shows(mistake):
+def test_no_mistake_fails_a_sound_system_and_each_shows(judge, mistake):
     script = R130Test(switch_off=None, failure=False)
     simulation = Simulation(Scenario(script, mistakes=(mistake,)), frames=False)
-    settings = ValidatorSettings(clock={"synchronised": True})
-    validator, system = (
-        Validator(simulation.vehicle, simulation.survey(), settings),
-        OtherSystem(0.4),
-    )
-    for _, signal in simulation:
-        validator.add(signal)
-        if isinstance(signal, VehicleState):
-            system.update(signal, simulation.truth(signal.time))
-            validator.add(HmiOutput(signal.time, Lamp.OFF, seat=Cue(system.warning)))
-    result = validator.result()
+    result, _ = judge(simulation)
     said = result.model_dump_json(exclude={"track": True, "runs": {"__all__": {"trace"}}})
     verdict, words = SHOWN[mistake]
     assert (result.tests["6.5"].verdict, words in said) == (verdict, True), result.findings

@@ -1,19 +1,25 @@
 """The picture against OpenCV's projection, which shares nothing with the renderer."""
 
+import itertools
 from dataclasses import replace
 
 import cv2
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from ldws_common.camera import Calibration
 from ldws_common.vehicle import Angles
+from proving_grounds import surveyed
 from track_sim import Camera, LaneKeeping, Look, Road, Scenario
 from track_sim.rendering.lens import rays_through
 from track_sim.rendering.renderer import Renderer
 from track_sim.scenario import Stage
+from track_sim.truck import on_the_road
 from track_sim.vehicles import PRESETS
+from track_sim.world import Pose
 
 CLEAN = Scenario(
     LaneKeeping(200),
@@ -39,7 +45,8 @@ def project(calibration, forward_left_up):
 
 def pixels_of(stage, pose, stations, offsets):
     east, north = stage.track.centreline.points(stations, offsets)
-    world = np.column_stack([east - pose.east, north - pose.north, 0 * east])
+    up = stage.track.relief.height(stations, offsets)
+    world = np.column_stack([east - pose.east, north - pose.north, up - pose.up])
     body = Rotation.from_euler("xyz", [pose.roll, pose.pitch, pose.yaw]).inv().apply(world)
     camera = Rotation.from_euler("xyz", stage.rig.camera_angles).inv()
     return project(stage.calibration, camera.apply(body - stage.rig.camera))
@@ -81,6 +88,34 @@ def test_paint_is_drawn_within_5_mm_of_its_place(lens, shape):
         bright = across[profile > half]
         assert bright.mean() == pytest.approx(0, abs=0.005)
         assert np.ptp(bright) == pytest.approx(0.30, abs=0.02)
+
+
+@settings(max_examples=10)
+@given(
+    st.sampled_from([np.inf, 260.0, -300.0]),
+    st.floats(-0.06, 0.06),
+    st.floats(0, 0.025),
+    st.floats(-0.04, 0.04),
+    st.sampled_from([1, -1]),
+)
+def test_paint_on_a_sloping_road_is_in_its_place_from_both_directions(
+    radius, crossfall, crown, gradient, way
+):
+    survey = surveyed(
+        300, radius=radius, crossfall=crossfall, crown=crown, gradient=gradient, layout=""
+    )
+    stage = Stage(replace(CLEAN, survey=survey))
+    east, north, heading = stage.track.centreline.at(150.0)
+    pose = Pose(east, north, heading + (0 if way > 0 else np.pi))
+    pose = on_the_road(pose, stage.rig, stage.track, 150.0)
+    picture = Renderer(stage).render(pose, 150.0, 0, 0)
+    across = np.linspace(-0.35, 0.35, 141)
+    for line, ahead in itertools.product(stage.track.lines, (22, 30)):
+        stations = 150 + way * (ahead + np.linspace(0, 2, 9))
+        offsets = across + line.offsets[0]
+        profile = np.mean([levels_at(stage, picture, pose, s, offsets) for s in stations], 0)
+        paint = np.maximum(profile - profile[[0, -1]].max() - 15, 0)
+        assert np.average(across, weights=paint) == pytest.approx(0, abs=0.015)
 
 
 def test_dashes_are_where_the_track_has_them():

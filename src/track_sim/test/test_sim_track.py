@@ -10,7 +10,7 @@ from track_formats.annex3 import load_catalogue
 from track_formats.maps import MapSettings, load_map
 from track_sim import Departure, Departures, Road, Scenario, Simulation
 from track_sim.layout_track import layout_track
-from track_sim.survey_track import survey_track
+from track_sim.survey_track import survey_tracks
 
 GEOD = Geod(ellps="WGS84")
 
@@ -79,7 +79,7 @@ def as_left_edge_backwards(line):
 def test_survey_of_an_edge_in_either_direction_gives_back_the_lane():
     survey = layout_track(Road(shape="right"), 400).survey()
     left, right, _ = survey.lines
-    track = survey_track(replace(survey, lines=(left, as_left_edge_backwards(right))), 0, 300, 300)
+    (track,) = survey_tracks(replace(survey, lines=(left, as_left_edge_backwards(right))), Road())
     for station in (100, 200, 300):
         assert track.edges(Side.LEFT, station)[0] + track.edges(Side.RIGHT, station)[0] == (
             pytest.approx(3.6, abs=0.002)
@@ -94,7 +94,7 @@ def test_whole_test_fits_on_the_reference_survey(shared):
     truths = [simulation.truth(signal.time) for _, signal in list(simulation)[:-1:10]]
     assert simulation.survey() is survey
     for side in SIDES:
-        past_the_limit = [truth for truth in truths if truth.margin(side) < 0]
+        past_the_limit = [t for t in truths if t.margin(side) < 0 and t.speed > 15]
         assert past_the_limit
         assert all(1 / abs(t.curvature) == pytest.approx(250, abs=25) for t in past_the_limit)
 
@@ -102,7 +102,7 @@ def test_whole_test_fits_on_the_reference_survey(shared):
 def test_survey_that_is_too_short_or_has_no_lane_is_refused():
     survey = layout_track(Road(), 10).survey()
     script = Departures((Departure(Side.LEFT, 0.1),))
-    with pytest.raises(InputError, match=r"longest lane is 1[23]\d m, and this drive needs"):
+    with pytest.raises(InputError, match=r"m too short: it has 1[23]\d m, and a pass needs"):
         Simulation(Scenario(script, survey=survey))
     with pytest.raises(InputError, match="no lane"):
         Simulation(Scenario(script, survey=replace(survey, lines=survey.lines[:1])))

@@ -84,8 +84,9 @@ def turning_room(rig: Rig) -> tuple[float, float]:
 
 @dataclass(frozen=True)
 class Lane:
-    """A figure for each metre of it."""
+    """With a figure for each metre of it."""
 
+    name: str
     widths: Floats  # between the inner edges
     radii: Floats  # of the tighter marking
     room: float  # m from its middle to a marking's far edge, at the most
@@ -127,7 +128,7 @@ class Course:
         if all(any(self.first_fit(each, way) is not None for way in WAYS) for each in stretches):
             return None
         faults = self._faults(Stretch(*map(max, zip(*stretches, strict=True))))
-        problem = f"The lane is {', and '.join(faults)}"
+        problem = f"The lane {self.lane.name} is {', and '.join(faults)}"
         return InputError(problem, _REMEDY, place="The map")
 
     def _faults(self, stretch: Stretch) -> list[str]:

@@ -79,7 +79,8 @@ def lane_of(track: Track) -> Lane:
     widths = uniform_filter1d(left - right - paint.mean(axis=0), _SMOOTHING, mode="nearest")
     radii = [_radii(*track.centreline.points(stations, offsets)) for offsets in (left, right)]
     room = np.maximum(left + paint[0] / 2, paint[1] / 2 - right).max()
-    return Lane(widths, np.minimum(*radii), float(room))
+    name = f"between {track.left.name!r:.40} and {track.right.name!r:.40}"
+    return Lane(name, widths, np.minimum(*radii), float(room))
 
 
 def _radii(east: Floats, north: Floats) -> Floats:
