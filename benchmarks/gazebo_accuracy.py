@@ -5,13 +5,15 @@ python benchmarks/gazebo_accuracy.py [vehicles] [grounds] [--builtin] [--seed N]
 Drives the whole R130 test in Gazebo Harmonic, through the cores of the system and of the validator
 with a rehearsal's settings. `vehicles` is a minibus, a coach and a laden truck, on a straight and
 in both 250 m curves; `grounds` is the truck on made-up surveys. Exits with 1 unless every drive
-passes with no finding, and every margin lies within its uncertainty.
+passes with no finding, and every margin lies within its uncertainty. Each drive is judged a second
+time without heading and attitude, where the validator has only its model of lean and slip.
 """
 
 import argparse
 import sys
 import time
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,7 +23,7 @@ import numpy as np
 from ldws_analysis.system_under_test import SystemUnderTest
 from ldws_bringup.session import Rehearsal
 from ldws_common import r130
-from ldws_common.signals import SIDES, Lanes, Side, SystemState
+from ldws_common.signals import SIDES, GnssFix, Lanes, Side, SystemState
 from ldws_common.times import utc_seconds
 from ldws_perception.overlay import draw_overlay
 from proving_grounds import GROUNDS, ground
@@ -36,18 +38,20 @@ VEHICLES = {
     "coach": ("m3", "unladen"),
     "laden truck": ("n3", "laden"),
 }
+ONE_ANTENNA = dict.fromkeys(("yaw", "yaw_sigma", "roll", "pitch", "tilt_sigma", "yaw_rate"), np.nan)
 
 
 class Drive(NamedTuple):
     result: Result
-    margin_errors: np.ndarray  # m, of each valid run
-    uncertainties: np.ndarray
+    margins: np.ndarray  # m: a row of error and uncertainty for each valid run
+    plain_margins: np.ndarray  # the same from one antenna alone
     distance_errors: np.ndarray  # m, infinite where a marking was not tracked
     speed: float  # times real time, without Gazebo's start
 
     @property
     def is_right(self):
-        covered = (abs(self.margin_errors) <= self.uncertainties).all()
+        errors, uncertainties = np.concatenate([self.margins, self.plain_margins]).T
+        covered = (errors <= uncertainties).all()
         return self.result.verdict == "pass" and not self.result.findings and covered
 
 
@@ -55,14 +59,17 @@ def drive(scenario, world=harmonic_world, picture=None):
     settings = Rehearsal()
     with closing(Simulation(scenario, world=world)) as simulation:
         system = SystemUnderTest(simulation.vehicle, simulation.calibration, settings)
-        validator = Validator(
-            simulation.vehicle, simulation.survey(), settings.validator, simulated=True
+        validator, plain = (
+            Validator(simulation.vehicle, simulation.survey(), settings.validator, simulated=True)
+            for _ in range(2)
         )
         distance_errors, lanes, began = [], None, time.monotonic()
         for now, signal in simulation:
             validator.add(signal)
+            plain.add(replace(signal, **ONE_ANTENNA) if isinstance(signal, GnssFix) else signal)
             for output in system.feed(signal, now):
                 validator.add(output)
+                plain.add(output)
                 if isinstance(output, Lanes):
                     lanes = output
                     distance_errors += errors_of(lanes, simulation.truth(lanes.time))
@@ -72,14 +79,23 @@ def drive(scenario, world=harmonic_world, picture=None):
                     picture = None
         speed = (now - simulation.start_time) / (time.monotonic() - began)
         result = validator.result()
-        runs = [run for run in result.runs if run.warning_time and run.verdict != "invalid"]
-        margin_errors = [
-            run.margin
-            - simulation.truth(utc_seconds(run.warning_time)).margin(Side[run.side.upper()])
-            for run in runs
-        ]
-    uncertainties = [run.uncertainty for run in runs]
-    return Drive(result, *map(np.array, (margin_errors, uncertainties, distance_errors)), speed)
+        margins = [margins_of(each, simulation) for each in (result, plain.result())]
+    return Drive(result, *margins, np.array(distance_errors), speed)
+
+
+def margins_of(result, simulation):
+    rows = []
+    for run in result.runs:
+        if run.warning_time and run.verdict != "invalid":
+            true = simulation.truth(utc_seconds(run.warning_time)).margin(Side[run.side.upper()])
+            rows.append((abs(run.margin - true), run.uncertainty))
+    return np.reshape(rows, (-1, 2))
+
+
+def worst(margins):
+    """The run whose error is the greatest share of its uncertainty."""
+    error, uncertainty = 100 * max(margins, key=lambda row: row[0] / row[1], default=np.zeros(2))
+    return f"{error:4.1f} of {uncertainty:4.1f} cm ({len(margins)})"
 
 
 def errors_of(lanes, truth):
@@ -112,17 +128,16 @@ def main():
     arguments = parser.parse_args()
     cv2.setNumThreads(1)
     world = BuiltinWorld if arguments.builtin else harmonic_world
-    print("drive                  verdict  margin error  uncertainty  share  distance, 95%  speed")
+    print(
+        "drive                  verdict    margin (runs)        one antenna         distance speed"
+    )
     all_right = True
     for name, scenario in scenarios(arguments.parts, arguments.seed):
         done = drive(scenario, world, arguments.picture)
-        errors = abs(done.margin_errors)
+        distance = np.percentile(done.distance_errors, 95, method="higher")
         print(
-            f"{name:22} {done.result.verdict:10} {100 * errors.max(initial=0):7.1f} cm "
-            f"{100 * done.uncertainties.max(initial=0):9.1f} cm "
-            f"{(errors / done.uncertainties).max(initial=0):6.2f} "
-            f"{100 * np.percentile(done.distance_errors, 95, method='higher'):11.1f} cm "
-            f"{done.speed:6.2f}",
+            f"{name:22} {done.result.verdict:10} {worst(done.margins)}  "
+            f"{worst(done.plain_margins)} {100 * distance:6.1f} cm {done.speed:6.2f}",
             *(finding.message for finding in done.result.findings),
             flush=True,
         )

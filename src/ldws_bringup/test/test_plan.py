@@ -28,8 +28,8 @@ def result(**more):
 def test_the_plan_has_every_run_in_order_and_brakes_on_the_lane():
     plan = plan_of(Scenario(survey=surveyed(600)))
     assert [[mark.text or mark.kind for mark in marks] for marks in plan.passes] == [
-        ["start", "left at 0.3 m/s", "left at 0.6 m/s", "brake", "turn"],
-        ["start", "right at 0.3 m/s", "right at 0.6 m/s", "brake", "turn"],
+        ["start", "left at 0.3 m/s", "right at 0.6 m/s", "brake", "turn"],
+        ["start", "left at 0.6 m/s", "right at 0.3 m/s", "brake", "turn"],
         ["start", "failure", "brake"],
     ]
     start, drift, _, brake, turn = (mark.station for mark in plan.passes[0])

@@ -90,14 +90,14 @@ def test_the_headlights_put_less_on_the_road_than_the_day_does(light):
     "scenario",
     [
         Scenario(road=Road(shape="right"), load="laden"),
-        Scenario(survey=ground("bank"), vehicle="m3"),
+        Scenario(survey=ground("crossfall"), vehicle="m3", load="laden"),
         Scenario(survey=ground("600 m"), vehicle="m2"),
     ],
-    ids=["laden truck in a curve", "coach on a bank", "minibus in several passes"],
+    ids=["laden truck in a curve", "coach that crabs on a crossfall", "minibus in several passes"],
 )
 def test_the_whole_test_passes_with_no_finding_and_each_margin_within_its_uncertainty(scenario):
     done = drive(scenario)
-    assert len(done.margin_errors) == 4
+    assert len(done.margins) == 4
     assert done.is_right, done
 
 

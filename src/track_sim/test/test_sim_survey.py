@@ -50,9 +50,10 @@ def with_lines(survey, *changes):
 @given(GROUNDS, VEHICLES, LOADS, st.booleans())
 @example({"crossfall": 0.025}, "n3", "unladen", False)
 @example({"crown": 0.025}, "n3", "unladen", False)
+@example({"crossfall": 0.06, "crown": 0.025}, "m3", "laden", False)  # it crabs by 0.24°
 @example({"radius": 300.0, "crossfall": -0.06}, "n3", "unladen", False)
 @example({"length": 600.0}, "n3", "laden", False)
-def test_a_lane_that_is_not_refused_gives_valid_runs_no_finding_and_holds_the_drive(
+def test_a_lane_that_is_not_refused_gives_valid_runs_no_finding_over_both_markings(
     judge, ground, vehicle, load, human
 ):
     scenario = Scenario(survey=surveyed(**ground), vehicle=vehicle, load=load, human=human)
@@ -70,6 +71,8 @@ def test_a_lane_that_is_not_refused_gives_valid_runs_no_finding_and_holds_the_dr
     for run in runs:
         truth = truths[round(utc_seconds(run.warning_time), 2)]
         assert abs(run.margin - truth.margin(Side[run.side.upper()])) <= run.uncertainty
+    drifts = [event for event in simulation.events if event.kind == "drift"]
+    assert len({("left" in drift.text) == (drift.truth.way > 0) for drift in drifts}) == 2
     stations = [truth.station for truth in truths.values()]
     assert 0 < min(stations) < max(stations) < simulation.stage.track.centreline.length
     _, width = turning_room(simulation.stage.rig)

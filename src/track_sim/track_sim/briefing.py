@@ -38,7 +38,7 @@ class Briefing:
             f"{'inside' if margin > 0 else 'past'} the limit line"
         )
         picture[-_BAND:] //= 4
-        _write(picture, "SIMULATED", (8, 20), _WHITE)
+        _write(picture, "SIMULATED", (width - 100, height - 27), _WHITE)
         _write(picture, activity, (8, height - 27), _WHITE)
         _write(picture, figures, (8, height - 8), _WHITE if margin > 0 else _AMBER)
         self._writer.write(picture)

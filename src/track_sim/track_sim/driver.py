@@ -169,6 +169,14 @@ class Driver:
         fastest = self.speed + acceleration(self.rig.build, self.speed, gradient) * self.step
         self.speed = min(max(speed, self.speed - BRAKING * self.step), fastest)
 
+    def way_for(self, course: Course, stretch: Stretch) -> int:
+        """That of the pass in which `make_room` would place it."""
+        way = self.truth.way
+        later = (way, self._booked), (-way, None)
+        return next(
+            (w for w, after in later if course.first_fit(stretch, w, after) is not None), way
+        )
+
     def make_room(self, course: Course, stretch: Stretch) -> Steps:
         """Drive to where the stretch next fits: in this pass or a later one.
 

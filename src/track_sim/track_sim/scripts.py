@@ -1,7 +1,8 @@
 """What the test driver is asked to do."""
 
 import math
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Collection, Iterator
 from dataclasses import KW_ONLY, dataclass
 from typing import ClassVar, NamedTuple
 
@@ -10,7 +11,7 @@ import numpy as np
 from ldws_common import r130
 from ldws_common.gestures import HOLD, Gesture
 from ldws_common.signals import SIDES, MarkKind, Side
-from track_sim.course import BRAKING, Course, Stretch, run_up
+from track_sim.course import BRAKING, LEAD_IN, Course, Stretch, run_up
 from track_sim.driver import Driver, Steps, departure_times
 from track_sim.mistakes import Mistake
 from track_sim.vehicles import Rig
@@ -63,6 +64,7 @@ class Departures:
     speed: float = r130.TEST_SPEED
     lead_in: float = 4.0  # s: the lamp check, and time to find the lane
     come_back: bool = True  # False ends the drive just after the last limit line
+    any_order: bool = False  # on a survey, the driver may choose
 
     def needs(self, rig: Rig) -> Needs:
         runs = sum(run.stretch(self.speed, rig, _ROOM).total for run in self.runs)
@@ -75,10 +77,12 @@ class Departures:
         if driver.course is None:  # a course has a lead-in to each pass
             yield from driver.wait(self.lead_in)
         yield from _blunders(driver)
-        for number, run in enumerate(self.runs, 1):
+        sides = set()
+        for number, run in enumerate(self._in_order(driver), 1):
             yield from _make_room(driver, run)
             driver.cab.activity = f"Departing {run.side.word} at {run.rate:g} m/s"
-            driver.cab.filmed = all(done.side is not run.side for done in self.runs[: number - 1])
+            driver.cab.filmed = run.side not in sides
+            sides.add(run.side)
             if "off-centre" in driver.mistakes:
                 yield from driver.move_to(run.side.sign * _OFF_CENTRE)
                 yield from driver.wait(_LOOK)
@@ -95,6 +99,21 @@ class Departures:
                 yield from driver.move_to(0.0)
                 yield from driver.wait(driver.habits.pause(_SETTLING))
             driver.cab.filmed = False
+
+    def _in_order(self, driver: Driver) -> Iterator[Departure]:
+        """Left on the way out is right on the way back, so one marking could get every run."""
+        course = driver.course
+        if course is None or not self.any_order:
+            yield from self.runs
+            return
+        waiting, crossed = list(self.runs), Counter[int]()
+        while waiting:
+            markings = [
+                run.side.sign * driver.way_for(course, _run_stretch(run, course)) for run in waiting
+            ]
+            chosen = min(range(len(waiting)), key=lambda index: crossed[markings[index]])
+            crossed[markings[chosen]] += 1
+            yield waiting.pop(chosen)
 
 
 @dataclass(frozen=True)
@@ -132,7 +151,7 @@ class R130Test:
 
     def departures(self) -> Departures:
         runs = tuple(Departure(side, rate, self.beyond) for side in SIDES for rate in self.rates)
-        return Departures(runs, self.test_speed, lead_in=2 * _SETTLING)
+        return Departures(runs, self.test_speed, lead_in=LEAD_IN, any_order=True)
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from ldws_common.gestures import Gesture
 from ldws_common.settings import Settings, setting
 from ldws_common.signals import Side
 from ldws_common.vehicle import Vehicle, load_vehicle
+from ldws_common.yaml_files import RelativePath
 from track_formats.maps import MapSettings, load_map
 from track_sim.course import LaneLimits
 from track_sim.gazebo.installation import means_gazebo_11
@@ -48,7 +49,9 @@ class SimulatorSettings(Settings):
         "What moves the vehicle and draws it; gazebo is Harmonic, unless only Gazebo 11 is here",
     )
     gui: bool = setting(False, "Open Gazebo Harmonic's window")
-    video: Path | None = setting(None, "A .webm file for the view from behind. A rehearsal sets it")
+    video: RelativePath | None = setting(
+        None, "A .webm file for the view from behind. Default: the whole test's briefing.webm"
+    )
     script: Literal["test", "departures", "lane-keeping", "manual"] = setting(
         "test", "The whole R130 test, its departures alone, lane keeping, or steering from Joy"
     )

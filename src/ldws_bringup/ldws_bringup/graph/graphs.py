@@ -88,12 +88,15 @@ def rehearsal_graph(rehearsal: Rehearsal, context: Context, out: Path, domain: i
     console = rehearsal.console.model_copy(
         update={"steering": rehearsal.simulator.script == "manual"}
     )
-    video = rehearsal.simulator.video or folder.root / VIDEO_FILE
+    simulator = rehearsal.simulator
+    # Filming takes time, which would show as latency on the wall clock.
+    briefs = simulator.script == "test" and simulator.clock == "simulated"
+    video = simulator.video or (folder.root / VIDEO_FILE if briefs else None)
     nodes = [
         *system_nodes(rehearsal, folder, spec),
         *judging_nodes(rehearsal, console, context, folder, spec),
         recorder_node(rehearsal, folder, spec),
-        node_spec(folder, "simulator", rehearsal.simulator, sim_time=False, video=video),
+        node_spec(folder, "simulator", simulator, sim_time=False, video=video),
     ]
     if defect := context.parameters.get("defect"):
         nodes = [

@@ -34,18 +34,19 @@ def from_above(plan: Plan, label: str) -> Drawing:
     for line in plan.lines:
         canvas.line(map(view, line), "#9aa4b0")
     canvas.line(map(view, plan.path), BLUE, stroke_width=1.2)
-    taken: list[complex] = []
+    discs: dict[complex, tuple[int, str]] = {}
     for number, marks in enumerate(plan.passes, 1):
         for mark in (mark for mark in marks if mark.kind != "turn"):
             at = complex(*view(mark.place))
             step = _BESIDE * 1j * (1 if _way(marks) > 0 else -1)
             beside = at + step
-            while any(abs(beside - other) < 0.9 * _BESIDE for other in taken):
+            while any(abs(beside - other) < 0.9 * _BESIDE for other in discs):
                 beside += step
-            taken.append(beside)
+            discs[beside] = number, _COLOURS[mark.kind]
             canvas.line([_point(at), _point(beside)], _COLOURS[mark.kind])
-            canvas.dot(_point(beside), 8.5, _COLOURS[mark.kind])
-            canvas.text(_point(beside + 4j), str(number), "middle", fill="white", font_size=11)
+    for place, (number, colour) in discs.items():
+        canvas.dot(_point(place), 8.5, colour)
+        canvas.text(_point(place + 4j), str(number), "middle", fill="white", font_size=11)
     draw_key(canvas, view)
     caption = (
         "The number is that of the pass. Green: it starts. Amber: a drift begins. "

@@ -4,6 +4,7 @@
 //   Out: after <physics_steps> steps, an Odometry for each <link>, then each topic's message.
 //
 // Commands and readings are tied to physics steps and to no clock, so a drive repeats exactly.
+// The world is never paused: gz-sim 8 can deadlock if it goes on while a picture is being drawn.
 
 #include <gz/msgs/image.pb.h>
 #include <gz/msgs/imu.pb.h>
@@ -15,14 +16,12 @@
 #include <condition_variable>
 #include <gz/msgs/Utility.hh>
 #include <gz/plugin/Register.hh>
-#include <gz/sim/Events.hh>
 #include <gz/sim/Joint.hh>
 #include <gz/sim/Link.hh>
 #include <gz/sim/Model.hh>
 #include <gz/sim/System.hh>
 #include <gz/sim/components/JointForceCmd.hh>
 #include <gz/sim/components/JointVelocityCmd.hh>
-#include <gz/sim/rendering/Events.hh>
 #include <gz/transport/Node.hh>
 #include <map>
 #include <mutex>
@@ -38,9 +37,8 @@ using Time = std::chrono::steady_clock::duration;
 class Lockstep : public sim::System, public sim::ISystemConfigure, public sim::ISystemPreUpdate {
  public:
   void Configure(const sim::Entity &entity, const std::shared_ptr<const sdf::Element> &sdf,
-                 sim::EntityComponentManager &world, sim::EventManager &events) override {
+                 sim::EntityComponentManager &world, sim::EventManager &) override {
     const sim::Model model(entity);
-    events_ = &events;
     physics_steps_ = sdf->Get<int>("physics_steps");
     steering_gain_ = sdf->Get<double>("steering_gain");
     for (const auto &name : Texts(*sdf, "joint")) {
@@ -49,8 +47,6 @@ class Lockstep : public sim::System, public sim::ISystemConfigure, public sim::I
     for (const auto &name : Texts(*sdf, "link")) {
       links_.emplace_back(model.LinkByName(world, name)).EnableVelocityChecks(world);
     }
-    topics_.add_data(sdf->Get<std::string>("camera"));
-    Subscribe();
     SendDefinitions({msgs::Image::descriptor(), msgs::IMU::descriptor(), msgs::NavSat::descriptor(),
                      msgs::JointCmd::descriptor(), msgs::Odometry::descriptor(),
                      msgs::StringMsg_V::descriptor()});
@@ -58,7 +54,7 @@ class Lockstep : public sim::System, public sim::ISystemConfigure, public sim::I
 
   // The clock already shows the end of the coming step; the links are at its start.
   void PreUpdate(const sim::UpdateInfo &info, sim::EntityComponentManager &world) override {
-    if (info.paused) return StartOnceTheCameraWorks();
+    if (info.paused) return;
     if (step_ == physics_steps_) Report(info.simTime - info.dt, world);
     if (step_ == 0) ReceiveCommands();
     // A sensor works only while it has a subscriber. Its own rate is in whole milliseconds.
@@ -75,15 +71,6 @@ class Lockstep : public sim::System, public sim::ISystemConfigure, public sim::I
     return texts;
   }
 
-  // The renderer starts in a thread of its own, so the world waits for it, paused.
-  void StartOnceTheCameraWorks() {
-    std::unique_lock<std::mutex> lock(mutex_);
-    if (readings_.empty()) return events_->Emit<sim::events::ForceRender>();
-    lock.unlock();
-    Unsubscribe();
-    events_->Emit<sim::events::Pause>(false);
-  }
-
   void Subscribe() {
     for (const auto &topic : topics_.data()) {
       node_.Subscribe<pb::Message>(topic, [this, topic](const pb::Message &message) {
@@ -93,10 +80,6 @@ class Lockstep : public sim::System, public sim::ISystemConfigure, public sim::I
         arrived_.notify_one();
       });
     }
-  }
-
-  void Unsubscribe() {
-    for (const auto &topic : node_.SubscribedTopics()) node_.Unsubscribe(topic);
   }
 
   static Time Stamp(const pb::Message &message) {
@@ -117,7 +100,7 @@ class Lockstep : public sim::System, public sim::ISystemConfigure, public sim::I
       arrived_.wait(lock, [&] { return readings_[topic] && Stamp(*readings_[topic]) == now; });
       Send(*readings_[topic]);
     }
-    Unsubscribe();
+    for (const auto &topic : topics_.data()) node_.Unsubscribe(topic);
     step_ = 0;
   }
 
@@ -144,7 +127,6 @@ class Lockstep : public sim::System, public sim::ISystemConfigure, public sim::I
     joint.SetVelocity(world, {speed});
   }
 
-  sim::EventManager *events_ = nullptr;
   std::map<std::string, sim::Joint> joints_;
   std::vector<sim::Link> links_;
   double steering_gain_ = 0;

@@ -23,9 +23,15 @@ from track_sim.gazebo.plugins import SOURCES
 from track_sim.scenario import Stage
 from track_sim.world import Antenna, Command, Pose
 
-_SERVER = "exec gz sim -s --headless-rendering -v 2 ldws.sdf"
-_WINDOW = "gz sim -g --gui-config window.config </dev/null &"
-_SETTLING = 1.0  # s in which the springs take the weight
+_SERVER = "exec gz sim -s -r --headless-rendering -v 2 ldws.sdf"
+# The window's own configuration can name what to follow, but cannot start following it.
+_WINDOW = """
+gz sim -g --gui-config window.config &
+for _ in $(seq 60); do gz service -l | grep -q /gui/follow && break; sleep 1; done
+gz topic -t /gui/track -m gz.msgs.CameraTrack \\
+  -p 'track_mode: FOLLOW follow_offset: {x: -16 z: 7} follow_pgain: 1 track_pgain: 1'
+"""
+_SETTLING = 1.0  # s in which the springs take the weight, and the renderer starts
 _SPEED_LAG = 0.4  # s, of the foot on the pedals
 _TURNING_MASS = 1.03  # times the mass, with the wheels' inertia
 
@@ -44,7 +50,7 @@ class _HarmonicLink:
                 world.world_sdf(stage, pinhole, folder, window), "utf-8"
             )
             shutil.copy(SOURCES / "window.config", folder)
-            return harmonic.command(f"{_WINDOW} {_SERVER}" if window else _SERVER, folder)
+            return harmonic.command(f"({_WINDOW}) & {_SERVER}" if window else _SERVER, folder)
 
         self._stage, self._rig = stage, stage.rig
         self.handling = sprung_vehicle.handling(stage.rig)

@@ -32,8 +32,7 @@ _HEADER = "include/gz/sim8/gz/sim/System.hh"
 _LIBRARIES = ("gz-sim8", "gz-transport13", "gz-msgs10", "gz-plugin2", "sdformat14", "protobuf")
 _SYSTEM = Path("/usr")
 _SANDBOX = (
-    "--unshare-all", "--die-with-parent", "--hostname", "localhost",
-    "--ro-bind", "/", "/", "--dev", "/dev", "--proc", "/proc",
+    "--unshare-all", "--die-with-parent", "--ro-bind", "/", "/", "--dev", "/dev", "--proc", "/proc",
 )  # fmt: skip
 _FOR_THE_WINDOW = ("DISPLAY", "XAUTHORITY")
 

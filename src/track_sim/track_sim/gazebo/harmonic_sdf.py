@@ -53,7 +53,6 @@ def world_sdf(stage: Stage, pinhole: Pinhole, folder: Path, window: bool) -> str
         "@filename": folder / PLUGIN,
         "physics_steps": steps,
         "steering_gain": sprung_vehicle.STEERING_GAIN,
-        "camera": CAMERA,
         "link": [wheel.name for wheel in wheels],
         "joint": [f"{wheel.name}_spin" for wheel in wheels]
         + [f"{wheel.name}_steering" for wheel in wheels if wheel.steered],

@@ -33,6 +33,7 @@ class Attitude:
 
     roll: Floats
     lean: Floats  # the part of the roll that is not the road's
+    tyre_force: Floats  # m/s² to the left: for the turn, and against the crossfall
     pitch: Floats
     roll_sigma: Floats
     pitch_sigma: Floats
@@ -63,7 +64,7 @@ def attitude_of(fixes: Fixes, rig: Rig, heading: Points, sideways: Floats) -> At
         road, road_sigma = np.zeros(len(time)), _UNKNOWN_CROSSFALL
     # Where roll drops out, the last values measured say more than the road does.
     roll = roll if measured.any() else road
-    lean = roll - road
+    lean, tyre_force = roll - road, sideways + _GRAVITY * road
 
     unexplained = np.nan
     if has_road and measured.any():
@@ -77,15 +78,16 @@ def attitude_of(fixes: Fixes, rig: Rig, heading: Points, sideways: Floats) -> At
         + (above * np.nan_to_num(unexplained)) ** 2 / 3
     )
     gradient = np.hypot(_BODY_GRADIENT, _CAB_GRADIENT * rig.has_sprung_cab)
-    unseen = above * np.hypot(_LEAN, gradient * sideways)
+    unseen = above * np.hypot(_LEAN, gradient * tyre_force)
     return Attitude(
         roll=roll,
         lean=lean,
+        tyre_force=tyre_force,
         pitch=np.where(has_pitch, pitch, 0.0),
         roll_sigma=np.where(measured, fixes.tilt_sigma, road_sigma),
         pitch_sigma=np.where(has_pitch, fixes.tilt_sigma, _UNKNOWN_PITCH),
         lean_sigma=np.where(measured, seen, unseen),
-        cab_sigma=above * measured * _cab_roll(rig, lean, sideways),
+        cab_sigma=above * measured * _cab_roll(rig, lean, tyre_force),
         crossfall=median_of(surveyed),
         unexplained_roll=unexplained,
         leans_outward=_correlation(lean, sideways) if measured.all() else np.nan,
@@ -93,8 +95,8 @@ def attitude_of(fixes: Fixes, rig: Rig, heading: Points, sideways: Floats) -> At
     )
 
 
-def _cab_roll(rig: Rig, lean: Floats, sideways: Floats) -> Floats:
-    from_the_turn = _CAB_GRADIENT * np.abs(sideways)
+def _cab_roll(rig: Rig, lean: Floats, tyre_force: Floats) -> Floats:
+    from_the_turn = _CAB_GRADIENT * np.abs(tyre_force)
     if rig.vehicle.imu_on == "chassis":
         return np.asarray(np.hypot(_ROCKING, from_the_turn))
     if rig.vehicle.imu_on == "cab" or not rig.has_sprung_cab:

@@ -70,7 +70,7 @@ def fuse(fixes: Fixes, rig: Rig) -> Path:
     # Without the sway that roll gives a high antenna, its course is that of the chassis.
     chassis = fixes.antenna + unit(velocity) * (arm - complex(*rig.arm[:2]))
     velocity = np.gradient(_smooth_path(time, chassis, fixes.sigma)[0], time)
-    yaw = yaw_of(fixes, rig, velocity, sideways)
+    yaw = yaw_of(fixes, rig, velocity, attitude.tyre_force)
 
     heading = np.exp(1j * yaw.angle)
     measured = fixes.antenna + heading * arm

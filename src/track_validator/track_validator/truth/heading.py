@@ -31,7 +31,7 @@ _STEERING = 2e-4  # 1/m rms of the path's curvature, below which the antenna's x
 # The rear axle's slip, for a heavy vehicle on a test track.
 _CRAB = np.radians(0.25)  # its standard deviation when running straight
 _SLIP_GRADIENT = np.radians(0.5)  # the same for each m/s² sideways
-_STEEPEST_SLIP = np.radians(0.7)  # for each m/s² sideways
+_STEEPEST_SLIP = np.radians(0.93)  # for each m/s², on tyres that give 0.11 of their load a degree
 
 
 @dataclass(frozen=True)
@@ -44,11 +44,11 @@ class Yaw:
     pivot_behind: float = np.nan  # m
 
 
-def yaw_of(fixes: Fixes, rig: Rig, velocity: Points, sideways: Floats) -> Yaw:
-    """`velocity` is the antenna's, and `sideways` the acceleration to the left."""
+def yaw_of(fixes: Fixes, rig: Rig, velocity: Points, tyre_force: Floats) -> Yaw:
+    """`velocity` is the antenna's, and `tyre_force` is in m/s² to the left."""
     time, speed = fixes.time - fixes.time[0], np.maximum(np.abs(velocity), _CRAWL)
     derived = _from_course(time, velocity, fixes.yaw_rate, rig.antenna.x / speed)
-    derived_sigma = np.hypot(_CRAB, _SLIP_GRADIENT * sideways)
+    derived_sigma = np.hypot(_CRAB, _SLIP_GRADIENT * tyre_force)
     given = np.isfinite(fixes.yaw) & (speed > _CRAWL)
     if given.sum() < FEWEST_SAMPLES:
         return Yaw(derived, derived_sigma)
@@ -61,7 +61,7 @@ def yaw_of(fixes: Fixes, rig: Rig, velocity: Points, sideways: Floats) -> Yaw:
     slip = np.interp(time, time[given], smooth - derived[given])
 
     # A steady slip that the tyres cannot account for is a crooked baseline, or else a crab.
-    turn = float(np.median(sideways))
+    turn = float(np.median(tyre_force))
     offset = beyond(float(np.median(slip)), _STEEPEST_SLIP * turn)
     offset_sigma = np.hypot(
         min(abs(offset), _CRAB * np.sqrt(3)), _STEEPEST_SLIP * turn / 2
