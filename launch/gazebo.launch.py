@@ -8,4 +8,4 @@ def generate_launch_description() -> LaunchDescription:
     arguments = rehearsal_arguments(
         "gazebo", "harmonic, or gazebo, which is Gazebo 11 if only that is here"
     )
-    return describe(arguments, open_rehearsal)
+    return describe({**arguments, "gui": ("false", "Open Harmonic's window")}, open_rehearsal)

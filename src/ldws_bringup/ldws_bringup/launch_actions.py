@@ -227,7 +227,6 @@ def rehearsal_arguments(sim: str, meaning: str) -> Declarations:
         "map": ("", "A survey to drive instead"),
         "crs": ("", "The survey's CRS, such as EPSG:25832"),
         "manual": ("false", "Steer it yourself"),
-        "gui": ("false", "Open Gazebo Harmonic's window"),
         "protocol": PROTOCOL,
         "params_file": PARAMS_FILE,
         "set": SET,
@@ -246,6 +245,6 @@ def open_rehearsal(given: Arguments) -> AbstractContextManager[Graph]:
         protocol=given["protocol"],
         manual=is_true(given["manual"]),
     )
-    values |= {"simulator.gui": True} if is_true(given["gui"]) else {}
+    values |= {"simulator.gui": True} if is_true(given.get("gui", "false")) else {}
     settings = configured(Rehearsal(), given, values)
     return lifecycle.rehearsal(settings, path_or_none(given["out"]))

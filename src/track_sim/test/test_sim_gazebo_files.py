@@ -36,7 +36,9 @@ needs_sdformat = pytest.mark.skipif(not SPECIFICATION.is_dir(), reason="needs li
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("worlds")
     stage = Stage(SCENARIO)
-    (folder / "ldws.sdf").write_text(world_sdf(stage, Pinhole(stage), folder, window=True))
+    (folder / "ldws.sdf").write_text(
+        world_sdf(stage, Pinhole(stage), folder, Path("plugin.so"), window=True)
+    )
     (folder / "classic.sdf").write_text(classic_sdf(stage, Pinhole(stage), folder))
     return folder
 

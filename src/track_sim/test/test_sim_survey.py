@@ -15,7 +15,9 @@ from ldws_common.signals import GnssFix, Side
 from ldws_common.times import utc_seconds
 from proving_grounds import surveyed
 from track_sim import LaneKeeping, R130Test, Road, Scenario, Simulation
+from track_sim.centreline import Centreline, Piece
 from track_sim.course import LaneLimits, turning_room
+from track_sim.layout_track import layout_track
 from track_sim.scenario import Stage
 
 VEHICLES = st.sampled_from(["m2", "m3", "n2", "n3"])
@@ -212,3 +214,15 @@ def test_a_line_that_was_surveyed_dash_by_dash_is_one_marking():
     assert (
         Stage(Scenario(survey=replace(survey, lines=(edge, *dashes)))).track.centreline.length > 580
     )
+
+
+@pytest.mark.parametrize(("radius", "least", "most"), [(60, 540, 600), (260, 2700, 2850)])
+def test_a_circuit_is_driven_where_its_bends_allow(judge, radius, least, most):
+    track = layout_track(Road(), 0)
+    oval = [Piece(600, 0, 0), Piece(math.pi * radius, 1 / radius, 1 / radius)] * 2
+    track = replace(track, centreline=Centreline.from_pieces(oval, 0.3, closed=True))
+    simulation = Simulation(Scenario(survey=track.survey()), frames=False)
+    result, _ = judge(simulation)
+    assert [run.verdict for run in result.runs if not run.apart] == ["pass"] * 4
+    starts = simulation.stage.course.starts
+    assert least < starts[-1] - starts[1] + 50 < most

@@ -47,7 +47,6 @@ class _Process:
         self.ended_at = None
 
     def signal(self, number: int) -> None:
-        """Its whole group gets the signal."""
         if self.child.poll() is None:
             os.killpg(self.child.pid, number)
 

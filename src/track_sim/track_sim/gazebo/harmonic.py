@@ -45,10 +45,8 @@ class _HarmonicLink:
         harmonic = require_harmonic()
 
         def prepare(folder: Path) -> list[str]:
-            shutil.copy(harmonic.plugin(), folder / world.PLUGIN)
-            (folder / "ldws.sdf").write_text(
-                world.world_sdf(stage, pinhole, folder, window), "utf-8"
-            )
+            sdf = world.world_sdf(stage, pinhole, folder, harmonic.plugin(), window)
+            (folder / "ldws.sdf").write_text(sdf, "utf-8")
             shutil.copy(SOURCES / "window.config", folder)
             return harmonic.command(f"({_WINDOW}) & {_SERVER}" if window else _SERVER, folder)
 

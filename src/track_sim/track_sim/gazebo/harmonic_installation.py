@@ -34,7 +34,6 @@ _SYSTEM = Path("/usr")
 _SANDBOX = (
     "--unshare-all", "--die-with-parent", "--ro-bind", "/", "/", "--dev", "/dev", "--proc", "/proc",
 )  # fmt: skip
-_FOR_THE_WINDOW = ("DISPLAY", "XAUTHORITY")
 
 
 def harmonic_folder() -> Path:
@@ -62,21 +61,31 @@ class Harmonic:
         return compiled("harmonic", version, harmonic_folder(), lambda _: command)
 
     def command(self, script: str, folder: Path) -> list[str]:
-        """A shell script in `folder`. In the sandbox it can write nowhere else, has only loopback,
-        and ends with the process that started it."""
-        variables = self._environment() | {
-            "HOME": str(folder),
-            "TMPDIR": str(folder),
-            "XDG_RUNTIME_DIR": str(folder),
+        """A shell script in `folder`.
+
+        In the sandbox it can write nowhere else, has only loopback, and ends with its parent.
+        """
+        variables = dict.fromkeys(("HOME", "TMPDIR", "XDG_RUNTIME_DIR"), str(folder)) | {
             "GZ_IP": "127.0.0.1",
             "GZ_PARTITION": folder.name,
-            "LIBGL_ALWAYS_SOFTWARE": "1",  # the same pixels on every machine
+            "LIBGL_ALWAYS_SOFTWARE": "1",  # the same pixels with any graphics card
             "QT_QPA_PLATFORM": "xcb",
+            "DISPLAY": os.environ.get("DISPLAY", ""),
+            "XAUTHORITY": os.environ.get("XAUTHORITY", str(Path.home() / ".Xauthority")),
         }
+        # Ours gets nothing from the user's environment; any other needs what ROS has put there.
+        prefix, env = self.prefixes[0], ["env", f"--chdir={folder}"]
+        if prefix == _own_prefix():
+            env.append("--ignore-environment")
+            variables |= {
+                "PATH": f"{prefix}/bin:/usr/bin:/bin",
+                "OGRE2_RESOURCE_PATH": f"{prefix}/lib/OGRE-Next",
+                "__EGL_VENDOR_LIBRARY_DIRS": f"{prefix}/share/glvnd/egl_vendor.d",
+            }
         bwrap = self.sandbox()
         sandbox = [bwrap, *_SANDBOX, "--bind", str(folder), str(folder)] if bwrap else []
         settings = (f"{name}={value}" for name, value in variables.items())
-        return [*sandbox, "env", "-i", "-C", str(folder), *settings, "sh", "-c", script]
+        return [*sandbox, *env, *settings, "sh", "-c", script]
 
     def sandbox(self) -> str | None:
         """The bubblewrap that may make namespaces here, if any."""
@@ -87,21 +96,6 @@ class Harmonic:
             if trial.returncode == 0:
                 return str(bwrap)
         return None
-
-    def _environment(self) -> dict[str, str]:
-        prefix = self.prefixes[0]
-        if prefix != _own_prefix():
-            return dict(os.environ)  # as ROS's setup file has left it
-        seen = {name: os.environ[name] for name in _FOR_THE_WINDOW if name in os.environ}
-        return (
-            {"XAUTHORITY": str(Path.home() / ".Xauthority")}
-            | seen
-            | {
-                "PATH": f"{prefix}/bin:/usr/bin:/bin",
-                "OGRE2_RESOURCE_PATH": f"{prefix}/lib/OGRE-Next",
-                "__EGL_VENDOR_LIBRARY_DIRS": f"{prefix}/share/glvnd/egl_vendor.d",
-            }
-        )
 
 
 def find_harmonic() -> Harmonic | None:

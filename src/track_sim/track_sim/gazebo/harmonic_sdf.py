@@ -15,7 +15,6 @@ from track_sim.gazebo.sdf import Tree, sdf_text, system
 from track_sim.gazebo.sprung_vehicle import BODY, FROM_OUTSIDE
 from track_sim.scenario import Stage
 
-PLUGIN = "lockstep.so"
 CAMERA, CHASE, NAVSAT, IMU = "/camera", "/chase", "/navsat", "/imu"  # Gazebo's topics
 
 _PHYSICS_STEP = 0.005  # s at the most
@@ -26,7 +25,7 @@ _ALL_FLAGS = 0x0FFFFFFF
 _WINDOW_RATE = 10  # Hz
 
 
-def world_sdf(stage: Stage, pinhole: Pinhole, folder: Path, window: bool) -> str:
+def world_sdf(stage: Stage, pinhole: Pinhole, folder: Path, plugin: Path, window: bool) -> str:
     """Its meshes are written into the folder."""
     steps = math.ceil(stage.step / _PHYSICS_STEP - 1e-9)
     world = scene.scene(stage, folder, folder)
@@ -50,7 +49,7 @@ def world_sdf(stage: Stage, pinhole: Pinhole, folder: Path, window: bool) -> str
     wheels = sprung_vehicle.wheels(stage.rig)
     lockstep = {
         "@name": "ldws::Lockstep",
-        "@filename": folder / PLUGIN,
+        "@filename": plugin,
         "physics_steps": steps,
         "steering_gain": sprung_vehicle.STEERING_GAIN,
         "link": [wheel.name for wheel in wheels],
@@ -65,7 +64,9 @@ def world_sdf(stage: Stage, pinhole: Pinhole, folder: Path, window: bool) -> str
 
 def _ground(stage: Stage, folder: Path) -> Tree:
     if not stage.track.relief.is_level:
-        mesh = write_ground(stage.track, turning_room(stage.rig)[1] / 2, folder)
+        mesh = write_ground(
+            stage.track, scene.start_of_road(stage), turning_room(stage.rig)[1] / 2, folder
+        )
         return {"geometry": {"mesh": {"uri": f"file://{mesh}"}}}
     # DART would make a plane a box of only 2,100 m.
     return {

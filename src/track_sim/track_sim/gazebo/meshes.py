@@ -17,13 +17,12 @@ _TILE = 2 * surface.LENGTH  # m of track in a file, so that what is out of sight
 _SEGMENT = 2.0  # m: a chord of that length is 2 mm off a 250 m arc
 # Metres below the paint, which lies where the tyres roll. A twisted surface's triangles bulge.
 _DEPTH, _TWISTED_DEPTH = 0.004, 0.02
-_RUN_UP = 350.0  # m of bare road before an open track, for a flying start
 
 Ribbon = tuple[Floats, Floats]  # stations, and a row of offsets for each edge from left to right
 
 
-def write_meshes(track: Track, look: Look, folder: Path) -> list[str]:
-    """Returns the names of the mesh files."""
+def write_meshes(track: Track, look: Look, start: float, folder: Path) -> list[str]:
+    """From the station `start` on. Returns the names of the mesh files."""
     # A shadow in the texture would not fall on the paint.
     unshaded = look.model_copy(update={"shadows": False})
     strip = surface.road_strip(unshaded, *track.verges)
@@ -36,8 +35,7 @@ def write_meshes(track: Track, look: Look, folder: Path) -> list[str]:
     length = track.centreline.length
     for first in np.arange(0.0, length, _TILE).tolist():
         last = min(first + _TILE, length)
-        behind = _RUN_UP if first == 0 and not track.centreline.closed else 0.0
-        stations = _stations(first - behind, last)
+        stations = _stations(first or start, last)
         edge = surface.HALF_WIDTH
         parts = {"road": [_between(track, stations, edge, -edge)]}
         if not track.relief.is_level:
@@ -51,9 +49,9 @@ def write_meshes(track: Track, look: Look, folder: Path) -> list[str]:
     return names
 
 
-def write_ground(track: Track, half_width: float, folder: Path) -> Path:
+def write_ground(track: Track, start: float, half_width: float, folder: Path) -> Path:
     """The surface that the wheels run on. It needs the materials of `write_meshes`."""
-    stations = _stations(-_RUN_UP, track.centreline.length + _RUN_UP)
+    stations = _stations(start, track.centreline.length)
     half_width = max(half_width, surface.HALF_WIDTH)
     ribbon = _between(track, stations, half_width, -half_width)
     (path := folder / "ground.obj").write_text("".join(_wavefront(track, "white", [ribbon])))

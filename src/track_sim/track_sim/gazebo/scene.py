@@ -8,6 +8,7 @@ from track_sim.gazebo.sdf import Tree
 from track_sim.options import Light
 from track_sim.rendering.surface import GRASS
 from track_sim.scenario import Stage
+from track_sim.track import START
 from track_sim.truck import on_the_road
 from track_sim.world import Pose, Vector
 
@@ -35,6 +36,11 @@ def start_of_run_up(stage: Stage) -> float:
     return stage.track.start - stage.scenario.script.speed * run_up_steps(stage) * stage.step / 2
 
 
+def start_of_road(stage: Stage) -> float:
+    """Before the track only as far as a run-up needs, as a circuit has its own end there."""
+    return 0.0 if stage.track.centreline.closed else min(start_of_run_up(stage) - START, 0.0)
+
+
 def scene(stage: Stage, folder: Path, seen_as: Path) -> Tree:
     """The world without its vehicle. Meshes go into `folder`, which Gazebo sees as `seen_as`."""
     sky, ambient, sun, _ = _LIGHTS[stage.scenario.look.light]
@@ -45,7 +51,7 @@ def scene(stage: Stage, folder: Path, seen_as: Path) -> Tree:
             "cast_shadows": False,
             "geometry": {"mesh": {"uri": f"file://{seen_as / name}"}},
         }
-        for name in write_meshes(stage.track, stage.scenario.look, folder)
+        for name in write_meshes(stage.track, stage.scenario.look, start_of_road(stage), folder)
     ]
     plane = {"plane": {"normal": (0, 0, 1), "size": (FIELD, FIELD)}}
     grass = (*(level / 255 for level in reversed(GRASS)), 1)
