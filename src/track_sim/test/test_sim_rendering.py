@@ -1,6 +1,7 @@
 """The picture against OpenCV's projection, which shares nothing with the renderer."""
 
 import itertools
+from contextlib import closing
 from dataclasses import replace
 
 import cv2
@@ -13,7 +14,8 @@ from scipy.spatial.transform import Rotation
 from ldws_common.camera import Calibration
 from ldws_common.vehicle import Angles
 from proving_grounds import surveyed
-from track_sim import Camera, LaneKeeping, Look, Road, Scenario
+from track_sim import Camera, LaneKeeping, Look, R130Test, Road, Scenario
+from track_sim.gazebo.harmonic import harmonic_world
 from track_sim.rendering.lens import rays_through
 from track_sim.rendering.renderer import Renderer
 from track_sim.scenario import Stage
@@ -56,6 +58,17 @@ def levels_at(stage, picture, pose, stations, offsets):
     places = pixels_of(stage, pose, *np.broadcast_arrays(stations, offsets)).astype(np.float32)
     green = picture[..., 1].astype(np.float32)
     return cv2.remap(green, places[None], None, cv2.INTER_LINEAR)[0]
+
+
+def paint_errors(stage, picture, pose, stations):
+    """The most metres by which the middle of any line is drawn beside its place."""
+    across, errors = np.linspace(-0.35, 0.35, 141), []
+    for line, station in itertools.product(stage.track.lines, stations):
+        offsets, near = across + line.offsets[0], station + np.linspace(-1, 1, 9)
+        profile = np.mean([levels_at(stage, picture, pose, each, offsets) for each in near], 0)
+        paint = np.maximum(profile - profile[[0, -1]].max() - 15, 0)
+        errors.append(np.average(across, weights=paint))
+    return np.abs(errors).max()
 
 
 def render(scenario):
@@ -109,13 +122,7 @@ def test_paint_on_a_sloping_road_is_in_its_place_from_both_directions(
     pose = Pose(east, north, heading + (0 if way > 0 else np.pi))
     pose = on_the_road(pose, stage.rig, stage.track, 150.0)
     picture = Renderer(stage).render(pose, 150.0, 0, 0)
-    across = np.linspace(-0.35, 0.35, 141)
-    for line, ahead in itertools.product(stage.track.lines, (22, 30)):
-        stations = 150 + way * (ahead + np.linspace(0, 2, 9))
-        offsets = across + line.offsets[0]
-        profile = np.mean([levels_at(stage, picture, pose, s, offsets) for s in stations], 0)
-        paint = np.maximum(profile - profile[[0, -1]].max() - 15, 0)
-        assert np.average(across, weights=paint) == pytest.approx(0, abs=0.015)
+    assert paint_errors(stage, picture, pose, 150 + way * np.array([22, 30])) < 0.015
 
 
 def test_dashes_are_where_the_track_has_them():
@@ -154,3 +161,14 @@ def test_any_mount_and_any_heading_give_a_picture(angles, turned):
     picture = Renderer(stage).render(pose._replace(yaw=pose.yaw + turned), stage.track.start, 0, 0)
     assert picture.shape == (97, 161, 3)
     assert picture.min() > 0
+
+
+@pytest.mark.long
+@pytest.mark.live
+def test_harmonic_draws_the_paint_of_a_banked_curve_in_its_place(harmonic):
+    survey = surveyed(radius=300.0, crossfall=-0.06, crown=0.025, gradient=0.02, layout="")
+    stage = Stage(replace(CLEAN, script=R130Test(), survey=survey, vehicle="m3"))
+    with closing(harmonic_world(stage)) as world:
+        pose, picture = world.pose, world.picture()
+    pose = pose._replace(sway=stage.rig.build.roll_centre * (pose.roll - pose.road_roll)).body
+    assert paint_errors(stage, picture, pose, stage.track.start + np.array([22, 30])) < 0.025

@@ -11,7 +11,7 @@ from ldws_common.errors import InputError
 from track_sim.bodywork import CHASE_LENS
 from track_sim.driver import Driver
 from track_sim.gazebo.pinhole import Pinhole
-from track_sim.gazebo.scene import run_up_steps, start_of_run_up
+from track_sim.gazebo.scene import run_up_speeds, start_of_run_up
 from track_sim.scenario import Stage
 from track_sim.truth import truth_of
 from track_sim.world import Antenna, Command, Handling, Pose
@@ -79,13 +79,13 @@ class GazeboWorld:
 
     def _run_up(self) -> None:
         """Along the centreline, from standing to the scenario's flying start."""
-        stage, count = self._stage, run_up_steps(self._stage)
+        stage = self._stage
         rig, track = stage.rig, stage.track
         driver = Driver(
             track, rig, stage.step, self.handling, truth_of(self.pose, rig, track, self._station)
         )
-        for done in range(1, count + 1):
-            driver.speed = stage.scenario.script.speed * done / count
+        for speed in run_up_speeds(stage):
+            driver.speed = speed
             self.step(driver.command())
             driver.truth = truth_of(self.pose, rig, track, self._station)
 

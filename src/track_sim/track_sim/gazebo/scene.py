@@ -14,6 +14,7 @@ from track_sim.world import Pose, Vector
 
 WORLD, VEHICLE = "ldws", "vehicle"
 _RUN_UP_ACCELERATION = 2.5  # m/s², to a flying start
+_STEADYING = 2.0  # s after that, in which the nose comes down again
 
 _CLIP = {"near": 0.3, "far": 250}
 FIELD = 50_000  # m across
@@ -27,13 +28,16 @@ _LIGHTS: dict[Light, tuple[_Colour, _Colour, _Colour, float]] = {
 }
 
 
-def run_up_steps(stage: Stage) -> int:
-    """The steps before the scenario starts, in which the vehicle gets up to its first speed."""
-    return math.ceil(stage.scenario.script.speed / _RUN_UP_ACCELERATION / stage.step)
+def run_up_speeds(stage: Stage) -> list[float]:
+    """For each step before the scenario starts, in which the vehicle gets up to its first speed."""
+    final = stage.scenario.script.speed
+    count = math.ceil(final / _RUN_UP_ACCELERATION / stage.step)
+    steady = round(_STEADYING / stage.step) if final else 0
+    return [final * min(done / count, 1.0) for done in range(1, count + steady + 1)]
 
 
 def start_of_run_up(stage: Stage) -> float:
-    return stage.track.start - stage.scenario.script.speed * run_up_steps(stage) * stage.step / 2
+    return stage.track.start - sum(run_up_speeds(stage)) * stage.step
 
 
 def start_of_road(stage: Stage) -> float:
