@@ -22,6 +22,8 @@
   <exec_depend>track_formats</exec_depend>
   <exec_depend>track_validator</exec_depend>
 
+  <test_depend>python3-hypothesis</test_depend>
+  <test_depend>python3-psutil</test_depend>
   <test_depend>python3-pytest</test_depend>
 
   <export>

@@ -37,6 +37,7 @@ def test_the_plan_has_every_run_in_order_and_brakes_on_the_lane():
     assert 150 < plan.duration < 220
 
 
+@pytest.mark.long
 def test_a_laden_truck_needs_a_longer_run_up_and_longer_still_uphill():
     unladen, laden, uphill = (
         plan_of(Scenario(survey=surveyed(gradient=gradient), load=load)).run_up
@@ -64,6 +65,7 @@ def test_the_plan_prints_on_one_page_with_the_users_text_as_text(browser, tmp_pa
     assert "solid white lines" in text
 
 
+@pytest.mark.long
 def test_the_video_shows_the_first_run_to_each_side_and_plays_in_the_report(browser, tmp_path):
     script = Departures((Departure(Side.LEFT, 0.8), Departure(Side.LEFT, 0.7)))
     briefing, filmed = Briefing(tmp_path / VIDEO_FILE), []

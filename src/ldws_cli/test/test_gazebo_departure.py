@@ -76,6 +76,7 @@ def test_a_departure_is_warned_of_where_gazebo_11_is_the_only_one(gazebo_11, ros
     assert run["rate_of_departure"] == pytest.approx(0.6, abs=0.05)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("fixture", "options", "name"),
     [("harmonic", [], "Harmonic"), ("gazebo_11", ["--classic"], "11")],

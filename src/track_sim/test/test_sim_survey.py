@@ -48,7 +48,8 @@ def with_lines(survey, *changes):
     return replace(survey, lines=tuple(lines))
 
 
-@settings(max_examples=8)
+@pytest.mark.long
+@settings(max_examples=20)
 @given(GROUNDS, VEHICLES, LOADS, st.booleans())
 @example({"crossfall": 0.025}, "n3", "unladen", False)
 @example({"crown": 0.025}, "n3", "unladen", False)
@@ -82,8 +83,9 @@ def test_a_lane_that_is_not_refused_gives_valid_runs_no_finding_over_both_markin
 
 
 def test_a_straight_of_600_m_takes_passes_in_both_directions(judge):
-    simulation = Simulation(Scenario(survey=surveyed(600)), frames=False)
-    judge(simulation)
+    simulation = Simulation(Scenario(survey=surveyed(600, crossfall=0.025)), frames=False)
+    result, _ = judge(simulation)
+    assert (result.tests["6.5"].verdict, result.findings) == ("pass", [])
     ways = [event.truth.way for event in simulation.events if event.kind == "start"]
     assert ways == [1, -1, 1]
     assert {event.truth.way for event in simulation.events if event.kind == "drift"} == {1, -1}
@@ -216,6 +218,7 @@ def test_a_line_that_was_surveyed_dash_by_dash_is_one_marking():
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("radius", "least", "most"), [(60, 540, 600), (260, 2700, 2850)])
 def test_a_circuit_is_driven_where_its_bends_allow(judge, radius, least, most):
     track = layout_track(Road(), 0)
