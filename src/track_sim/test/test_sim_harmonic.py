@@ -56,8 +56,13 @@ def test_in_a_curve_the_body_leans_and_the_tyres_slip_as_their_build_says(vehicl
     assert -pose.slip / pose.speed == pytest.approx(
         slip_gradient(build.rear_cornering) * sideways, rel=0.1
     )
-    on_its_mounts = math.radians(0.6) if build.cab_mass else 0.0
-    assert pose.roll == pytest.approx((build.roll_gradient + on_its_mounts) * sideways, rel=0.15)
+    # The cab's weight is 1.95 m up, so it adds to the body's lean, and that lean to its own.
+    moment = 0.9 * build.mass * (build.body_height - build.roll_centre)
+    body = (
+        build.roll_gradient * sideways * (1 + build.cab_mass * (1.95 - build.body_height) / moment)
+    )
+    cab = math.radians(0.6) * (sideways + 9.81 * body) if build.cab_mass else 0.0
+    assert pose.roll == pytest.approx(body + cab, rel=0.05)
 
 
 def test_at_rest_on_a_bank_gazebos_navsat_and_imu_agree_with_its_wheels():

@@ -20,7 +20,7 @@ _MOST_ON_TWO_AXLES = 18_000.0  # kg
 class Build:
     mass: float  # kg, of all of it
     front_share: float  # of that, on the front axle
-    body_height: float  # m, of the centre of the sprung mass
+    body_height: float  # m, of the body's centre of mass, without the cab
     # A tyre's sideways force for each degree of slip, as a share of its load.
     # Radial tyres give 0.11 to 0.19, and the less the more they carry.
     front_cornering: float
