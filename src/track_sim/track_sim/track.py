@@ -30,10 +30,6 @@ class Georeference:
         self.latitude, self.longitude, self.height = latitude, longitude, height
         self._projection = Proj(proj="tmerc", lat_0=latitude, lon_0=longitude, ellps="WGS84")
 
-    def to_plane(self, latitude: Floats, longitude: Floats) -> tuple[Floats, Floats]:
-        east, north = self._projection(longitude, latitude)
-        return east, north
-
     def to_globe(self, east: Floats | float, north: Floats | float) -> tuple[Floats, Floats]:
         """Latitude and longitude."""
         longitude, latitude = self._projection(east, north, inverse=True)

@@ -52,9 +52,7 @@ def from_above(plan: Plan, label: str) -> Drawing:
         "The number is that of the pass. Green: it starts. Amber: a drift begins. "
         "Violet: the camera is disconnected. Red: braking starts."
     )
-    if view.across > view.along:
-        caption += f" Across the track is enlarged {view.across / view.along:.0f} times."
-    return Drawing(canvas.svg(), "The plan from above", caption)
+    return Drawing(canvas.svg(), "The plan from above", caption + view.enlargement)
 
 
 def along_the_lane(plan: Plan) -> Drawing:

@@ -35,6 +35,13 @@ class View:
     across: float
     height: float
 
+    @property
+    def enlargement(self) -> str:
+        """What a caption has to add, if anything."""
+        if self.across <= self.along:
+            return ""
+        return f" Across the track is enlarged {self.across / self.along:.0f} times."
+
     def __call__(self, place: complex) -> Point:
         offset = place * self.turn - self.centre
         return (
@@ -65,9 +72,7 @@ def track_plot(track: Track, runs: Sequence[Run], label: str) -> Drawing | None:
     caption = (
         "Surveyed markings in grey, the outside of the tyre in each run, and a dot at its warning."
     )
-    if view.across > view.along:
-        caption += f" Across the track is enlarged {view.across / view.along:.0f} times."
-    return Drawing(canvas.svg(), "The track from above", caption)
+    return Drawing(canvas.svg(), "The track from above", caption + view.enlargement)
 
 
 def ground(view: View, label: str) -> Canvas:
