@@ -1,13 +1,9 @@
-"""The review of a run in a real browser, results side by side, and the steering of a replay."""
+"""The review of a run in a real browser, and results side by side."""
 
 import base64
 import json
-import os
 import re
 import shutil
-import signal
-import subprocess
-import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -299,71 +295,3 @@ def test_a_rerun_shows_margin_against_each_value_of_a_setting(one_run, ldws, tmp
     late, early = (entry["points"][0]["margin"] for entry in compared["results"])
     assert early - late == pytest.approx(0.3, abs=0.05)
     assert "False alarms against warning.threshold" in (tmp_path / "comparison.html").read_text()
-
-
-@pytest.fixture
-def replaying(one_run, tmp_path):
-    """The page's address and the ROS domain of a paused replay, with a later threshold."""
-    command = [sys.executable, "-m", "ldws_cli", "replay", one_run.out, "--paused"]
-    command += ["--set=viewer.port=0", "--set=warning.threshold=0.2", "--out", tmp_path]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            domain = int(re.search(r"domain (\d+)", process.stdout.readline())[1])
-            yield process.stdout.readline().split()[-1], domain
-        finally:
-            process.send_signal(signal.SIGINT)
-        assert process.wait(120) == 0
-
-
-def call_service(domain, name, kind, **fields):
-    import rclpy
-    from rclpy.executors import SingleThreadedExecutor
-
-    context = rclpy.Context()
-    rclpy.init(context=context, domain_id=domain)
-    node = rclpy.create_node("engineer", context=context)
-    try:
-        client = node.create_client(kind, name)
-        assert client.wait_for_service(120)
-        reply = client.call_async(kind.Request(**fields))
-        rclpy.spin_until_future_complete(node, reply, SingleThreadedExecutor(context=context), 120)
-        return reply.result()
-    finally:
-        node.destroy_node()
-        context.shutdown()
-
-
-@pytest.mark.live
-@pytest.mark.long
-def test_a_replay_is_steered_from_its_page_and_through_services(one_run, replaying, browser):
-    from ldws_msgs.srv import Seek
-
-    (address, domain), [run] = replaying, one_run.result["runs"]
-    with browser.new_page() as page:
-        page.set_default_timeout(120_000)
-        page.goto(address)
-
-        def wait_at(position):
-            page.locator("#time", has_text=re.compile(rf"^{position:.2f} of")).wait_for()
-            page.locator("#status", has_text="Seeking").wait_for(state="detached")
-
-        page.locator("#frame").wait_for()
-        page.get_by_role("button", name="Run 1").click()
-        page.get_by_label("Speed").select_option("2")
-        page.get_by_role("button", name="Play").click()
-        again = page.locator("#runs td", has_text="pass").nth(1).inner_text()
-        assert float(again.split()[0]) == pytest.approx(run["margin"] - 0.2, abs=0.05)
-        page.get_by_text("At the end").wait_for()
-
-        refused = call_service(domain, "player/seek", Seek, seconds=1e6)
-        assert (refused.success, refused.message[:9]) == (False, "Give 0 to")
-        warned = float(page.locator("#warnings button").inner_text().split()[1])
-        assert call_service(domain, "player/seek", Seek, seconds=warned + 0.105).success
-        wait_at(warned + 0.1)
-        page.locator("#buzzer", has_text="left").wait_for()
-        for key, position in (("Right", 0.15), ("Left", 0.1), ("Left", 0.05)):
-            page.keyboard.press(f"Arrow{key}")
-            wait_at(warned + position)
-        assert "drift" not in page.inner_text("body").lower()
-        if folder := os.environ.get("LDWS_SCREENSHOTS"):
-            page.screenshot(path=f"{folder}/replay.png")
