@@ -19,7 +19,7 @@ from typing import NamedTuple
 import psutil
 
 from ldws_bringup.graph.description import Graph, node_spec
-from ldws_bringup.graph.pieces import folder_with, node_environment
+from ldws_bringup.graph.folders import folder_with, node_environment
 from ldws_bringup.graph.processes import run_graph
 from ldws_common.dds import private_domain
 from ldws_hmi.settings import HmiSettings

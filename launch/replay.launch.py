@@ -1,4 +1,4 @@
-"""Plays a bag's sensors into today's nodes, with a page and services to steer it."""
+"""Plays a bag through today's system, with a page and services to steer it."""
 
 from contextlib import AbstractContextManager
 

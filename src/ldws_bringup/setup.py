@@ -19,7 +19,7 @@ setup(
     entry_points={
         "console_scripts": [
             "recorder = track_recorder.node:main",
-            "player = track_recorder.player:main",
+            "player = ldws_bringup.replaying.player:main",
             "doctor = ldws_doctor.node:main",
             "resuming_validator = ldws_bringup.resuming_node:main",
             "defective = ldws_bringup.defective_node:main",

@@ -16,7 +16,7 @@ setup(
         "console_scripts": [
             "collector = track_console.collecting.node:main",
             "console = track_console.node:main",
-            "viewer = track_console.viewer.node:main",
+            "viewer = ldws_bringup.replaying.viewer:main",
         ]
     },
 )

@@ -4,10 +4,12 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
+from ldws_analysis.overrides import with_values
 from ldws_analysis.system_under_test import SystemSettings
 from ldws_common.credentials import masked
 from ldws_common.settings import flatten
 from ldws_warning.settings import WarningSettings
+from track_recorder.context import Context
 from track_validator.settings import ClockSettings, ValidatorSettings
 
 # Not the devices' addresses, which no verdict rests on.
@@ -40,3 +42,9 @@ class Simulated(Parameters):
     """In a simulation, the host and the receiver share one clock."""
 
     validator: ValidatorSettings = ValidatorSettings(clock=ClockSettings(synchronised=True))
+
+
+def recorded_parameters(context: Context | None) -> Parameters:
+    recorded = context.parameters_as_meant if context else {}
+    known = {k: v for k, v in recorded.items() if k.partition(".")[0] in Parameters.model_fields}
+    return with_values(Parameters(), known, place="The bag's parameters")

@@ -1,43 +1,39 @@
-"""The graph that plays a bag through today's nodes."""
+"""The graph that plays a bag through today's system and judge."""
 
+import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, nullcontext
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ldws_analysis.bags.judging import recorded_parameters
-from ldws_analysis.drives.jobs import Given, of_bag
+from ldws_analysis.bags.one_test import latest_context
 from ldws_analysis.overrides import with_values
-from ldws_analysis.parameters import Parameters
-from ldws_bringup.graph.description import Graph, NodeSpec, node_spec
-from ldws_bringup.graph.pieces import (
+from ldws_analysis.parameters import Parameters, recorded_parameters
+from ldws_analysis.replay.job import Job, lay_out
+from ldws_bringup.graph.description import Graph, node_spec
+from ldws_bringup.graph.folders import (
     VEHICLE_FILE,
-    judging_nodes,
     node_environment,
     prepare_folder,
-    system_nodes,
 )
 from ldws_bringup.results_folder import GRAPH_FILES, claim_folder
 from ldws_bringup.terminal import say
 from ldws_common.calibration_files import load_calibration
 from ldws_common.dds import private_domain
 from ldws_common.errors import InputError
-from ldws_common.settings import Settings, setting
+from ldws_common.settings import setting
 from ldws_common.signals import Cue, Side
 from ldws_common.vehicle import load_vehicle
 from ldws_hmi.settings import HmiSettings
-from track_console.settings import ConsoleSettings
 from track_console.viewer.settings import ViewerNodeSettings, ViewerSettings
 from track_formats.maps import MapSettings, load_map, map_to_text
 from track_recorder.bag import Bag
 from track_recorder.context import Context
 from track_recorder.inputs import Inputs, parse_topics
-from track_recorder.playback import PlayerSettings
+from track_recorder.playback import PlayerSettings, recorded_runs
 from track_recorder.seeking import SeekableBag
 from track_recorder.streams import opening_of
-
-_EVERY_FRAME = 240.0  # Hz of overlays, so that a step shows its own frame
 
 
 class Replay(Parameters):
@@ -57,51 +53,64 @@ class Request:
 
 @contextmanager
 def replay(request: Request, out: Path | None) -> Iterator[Graph]:
-    with closing(SeekableBag(Bag(request.player.bag))) as bag:
-        context, recorded = _context(bag, request)
-    settings = request.configure(Replay(**dict(recorded) | _unwired(recorded.hmi)))
-    if settings.hmi.wired or settings.hmi.pins or settings.hmi.j1939.transmit:
-        raise InputError("A replay does not drive real outputs", "Use 'ldws bench' for that")
-    folder = claim_folder(out, "replay", GRAPH_FILES)
-    with private_domain() if settings.domain is None else nullcontext(settings.domain) as domain:
+    with ExitStack() as held:
+        tape = Path(held.enter_context(tempfile.TemporaryDirectory(prefix="ldws-replay-")))
+        context, settings = lay_out_replay(request, tape)
+        folder = claim_folder(out, "replay", GRAPH_FILES)
+        given = settings.domain
+        domain = held.enter_context(private_domain()) if given is None else given
         say(f"Replaying in ROS domain {domain}. End with Ctrl-C.")
-        yield replay_graph(request.player, settings, context, folder, domain)
+        yield _graph(request.player, settings, context, folder, tape, domain)
 
 
-def replay_graph(
-    player: PlayerSettings, settings: Replay, context: Context, out: Path, domain: int
+def _graph(
+    player: PlayerSettings, settings: Replay, context: Context, out: Path, tape: Path, domain: int
 ) -> Graph:
-    """The recorded sensors go through today's nodes. Without a map, nothing judges them."""
     folder = prepare_folder(out, context)
-
-    def spec(name: str, section: Settings, **more: Any) -> NodeSpec:
-        more |= {"overlay_rate": _EVERY_FRAME} if name == "perception" else {}
-        return node_spec(folder, name, section, sim_time=True, **more)
-
-    judging = (
-        judging_nodes(settings, ConsoleSettings(), context, folder, spec) if context.map else []
-    )
     viewer = ViewerNodeSettings(
         port=settings.viewer.port,
+        tape=tape,
         vehicle=folder.setup / VEHICLE_FILE,
         protocol=settings.validator.protocol,
         simulated=context.simulated,
-        has_verdicts=bool(context.software),
     )
+    warning = node_spec(folder, "warning", settings.warning, sim_time=False).parameter_file
     nodes = (
-        *system_nodes(settings, folder, spec),
-        *(node for node in judging if node.name != "console"),  # there is no driver to guide
-        spec("viewer", viewer),
+        node_spec(folder, "player", player, sim_time=False, tape=tape, warning_parameters=warning),
+        node_spec(folder, "viewer", viewer, sim_time=True),
     )
-    expected = [node.name for node in nodes]
-    source = node_spec(folder, "player", player, sim_time=False, expect=expected)
-    return Graph(folder, (*nodes, source), node_environment(folder, domain), source="player")
+    return Graph(folder, nodes, node_environment(folder, domain), source="player")
 
 
-def _context(bag: SeekableBag, request: Request) -> tuple[Context, Parameters]:
-    theirs = parse_topics(request.player.topic)
-    inputs, context = Inputs(bag, theirs), opening_of(bag.as_read()).context
-    if context:
+def lay_out_replay(request: Request, tape: Path) -> tuple[Context, Replay]:
+    """Checks the bag and the settings, and puts the pass's job into the folder."""
+    with closing(SeekableBag(Bag(request.player.bag))) as bag:
+        theirs = parse_topics(request.player.topic)
+        inputs = Inputs(bag, theirs)
+        context, recorded = _context(bag, inputs, request)
+        recorded = recorded.model_copy(update=_unwired(recorded.hmi))
+        settings = request.configure(Replay(**dict(recorded)))
+        if settings.hmi.wired or settings.hmi.pins or settings.hmi.j1939.transmit:
+            raise InputError("A replay does not drive real outputs", "Use 'ldws bench' for that")
+        files = {"vehicle": request.vehicle, "map": request.map and request.map.path}
+        job = Job(
+            bag=bag.path.absolute(),
+            topics=theirs,
+            system="rerun" if inputs.camera and bag.holds(inputs.camera) else "recorded",
+            runs=recorded_runs(bag),
+            context=context,
+            parameters=Parameters(**{it: getattr(settings, it) for it in Parameters.model_fields}),
+            recorded=recorded,
+            replaced=tuple(
+                (k, path.name) for k, path in files.items() if path and context.software
+            ),
+        )
+        lay_out(job, bag, tape)
+    return context, settings
+
+
+def _context(bag: SeekableBag, inputs: Inputs, request: Request) -> tuple[Context, Parameters]:
+    if context := opening_of(bag.as_read()).context and latest_context(bag.as_read()):
         parameters = recorded_parameters(context)
         if request.vehicle:
             vehicle = load_vehicle(request.vehicle)
@@ -109,9 +118,11 @@ def _context(bag: SeekableBag, request: Request) -> tuple[Context, Parameters]:
             calibration = load_calibration(lens) if lens else context.calibration
             context = context.model_copy(update={"vehicle": vehicle, "calibration": calibration})
     else:  # as `ldws detect` takes it, so that the two agree
+        from ldws_analysis.drives.jobs import Given, of_bag  # it loads slowly
+
         inputs.require_camera()
         inputs.require_speed()
-        job = of_bag(bag, Given(request.vehicle, topics=theirs))
+        job = of_bag(bag, Given(request.vehicle, topics=parse_topics(request.player.topic)))
         warning = Parameters().warning if request.map else job.settings.warning  # 6.3.3
         parameters = Parameters(perception=job.settings.perception, warning=warning)
         known = {"vehicle": job.vehicle, "calibration": job.calibration}

@@ -3,8 +3,8 @@
 import sys
 from pathlib import Path
 
-from ldws_analysis.bags.judging import recorded_parameters
 from ldws_analysis.bags.recording import CameraRecord, Recording
+from ldws_analysis.parameters import recorded_parameters
 from ldws_bringup.graph.description import Folder
 from ldws_common.errors import InputError
 from ldws_common.ros.node import give_way_to_a_stop, run

@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from ldws_bringup.graph.description import node_spec
-from ldws_bringup.graph.pieces import folder_with, node_environment
+from ldws_bringup.graph.folders import folder_with, node_environment
 from ldws_common import scheduling
 from ldws_common.settings import Settings
 

@@ -68,6 +68,12 @@ def rehearse(tmp_path_factory, result_in):
 
 
 @pytest.fixture(scope="session")
+def whole_rehearsal(rehearse):
+    """With the defaults. Tests leave its folder as it is."""
+    return rehearse()
+
+
+@pytest.fixture(scope="session")
 def follow():
     """Does what `ldws record` printed, in order and to the letter. `run` runs one command."""
     edit = re.compile(

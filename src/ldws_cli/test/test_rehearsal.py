@@ -20,8 +20,8 @@ TIMEOUT = 120  # s
 
 
 @pytest.fixture(scope="module")
-def rehearsal(rehearse):
-    return rehearse()
+def rehearsal(whole_rehearsal):
+    return whole_rehearsal
 
 
 def recorded(bag, topic):

@@ -4,9 +4,8 @@ import json
 
 import pytest
 
-from ldws_analysis.bags.judging import recorded_parameters
 from ldws_analysis.bags.recording import Recording
-from ldws_analysis.parameters import Parameters
+from ldws_analysis.parameters import Parameters, recorded_parameters
 from ldws_bringup.params_file import read_params_file
 from track_recorder.context import OLD_LATENCY, Context, parse_context
 from track_validator.settings import ClockSettings

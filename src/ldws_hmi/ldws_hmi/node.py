@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from ldws_common import topics
 from ldws_common.ros.diagnostics import Diagnostics, Level
+from ldws_common.ros.health import health_of
 from ldws_common.ros.node import CoreNode, run
 from ldws_common.signals import HmiOutput, SystemState, VehicleState
 from ldws_hmi.hmi import SILENCE_TIMEOUT, Hmi
@@ -48,16 +49,10 @@ class HmiNode(CoreNode[HmiNodeSettings]):
     def _tick(self) -> None:
         self._put_out(always_publish=False)
         self._panel.beat(self.steady())
-        output = self._published
-        if output.faults:
-            level, message = Level.ERROR, "; ".join(output.faults)
-        elif not self._hmi.hears_warning_node(self.steady()):
+        level, message, means = health_of(self._published)
+        if level is Level.OK and not self._hmi.hears_warning_node(self.steady()):
             level, message = Level.ERROR, "the warning node is silent"
-        else:
-            level, message = Level.OK, "every output works"
-        self._diagnostics.report(
-            level, message, lamp=output.lamp.word, buzzer=output.buzzer.word, seat=output.seat.word
-        )
+        self._diagnostics.report(level, message, **means)
 
     def _put_out(self, *, always_publish: bool) -> None:
         now = self.steady()

@@ -11,9 +11,10 @@ from sensor_msgs.msg import CameraInfo, CompressedImage
 from ldws_common import topics
 from ldws_common.camera import Frame
 from ldws_common.images import fill_compressed, frame_from_image, to_jpeg
-from ldws_common.ros.diagnostics import Diagnostics, Level
+from ldws_common.ros.diagnostics import Diagnostics
+from ldws_common.ros.health import health_of
 from ldws_common.ros.node import CoreNode, run
-from ldws_common.signals import SIDES, CameraHealth, Lanes
+from ldws_common.signals import Lanes
 from ldws_common.vehicle import load_vehicle
 from ldws_perception.intake import CameraIntake, Outcome
 from ldws_perception.overlay import draw_overlay
@@ -55,23 +56,10 @@ class PerceptionNode(CoreNode[PerceptionNodeSettings]):
             self._publish_overlay(outcome.frame, outcome.lanes)
 
     def _report(self, outcome: Outcome) -> None:
-        lanes = outcome.lanes
-        tracked = [side.word for side in SIDES if lanes.marking(side)]
-        if lanes.camera is CameraHealth.OK:
-            level = Level.OK if tracked else Level.WARN
-            message = f"tracking {' and '.join(tracked) or 'nothing'}"
-        else:
-            level = Level.WARN if lanes.camera is CameraHealth.BLINDED else Level.ERROR
-            message = outcome.problem or f"camera {lanes.camera.word.replace('_', ' ')}"
+        level, message, mount = health_of(outcome.lanes)
         if outcome.problem:
             self.get_logger().error(f"Unusable frame: {outcome.problem}", throttle_duration_sec=10)
-        self._diagnostics.report(
-            level,
-            message,
-            pitch_deg=round(math.degrees(lanes.camera_pitch), 2),
-            yaw_deg=round(math.degrees(lanes.camera_yaw), 2),
-            height_m=round(lanes.camera_height, 3),
-        )
+        self._diagnostics.report(level, outcome.problem or message, **mount)
 
     def _publish_overlay(self, frame: Frame, lanes: Lanes) -> None:
         if self._intake.tracker is None:

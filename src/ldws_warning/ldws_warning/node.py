@@ -5,7 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from ldws_common import topics
-from ldws_common.ros.diagnostics import Diagnostics, Level
+from ldws_common.ros.diagnostics import Diagnostics
+from ldws_common.ros.health import health_of
 from ldws_common.ros.node import CoreNode, run
 from ldws_common.signals import Lanes, State, SystemState
 from ldws_warning.fault_log import append_entry, read_entries
@@ -13,7 +14,6 @@ from ldws_warning.settings import WarningNodeSettings
 from ldws_warning.system import STEP_PERIOD, WarningSystem
 
 _START_UP_TIME = 5.0  # s in which parts that are still starting are not worth a line in the log
-_LEVELS = {State.FAILURE: Level.ERROR, State.UNAVAILABLE: Level.WARN, State.DEACTIVATED: Level.WARN}
 
 
 class WarningNode(CoreNode[WarningNodeSettings]):
@@ -45,9 +45,7 @@ class WarningNode(CoreNode[WarningNodeSettings]):
         self._system.settings = self.settings
         state = replace(self._system.step(self.steady()), time=self.now())
         self._publish(state)
-        self._diagnostics.report(
-            _LEVELS.get(state.state, Level.OK), ", ".join((state.state.word, *state.faults))
-        )
+        self._diagnostics.report(*health_of(state)[:2])
         self._log(state)
 
     def _last_logged_faults(self) -> tuple[str, ...]:

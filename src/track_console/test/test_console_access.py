@@ -12,7 +12,7 @@ import pytest
 
 from ldws_common.errors import InputError
 from ldws_common.signals import MarkKind
-from track_console import server as server_module
+from track_console import page_server
 from track_console.access import TOKEN_VARIABLE, Guard, guard_for
 from track_console.server import MOST_PAGES, ConsoleServer
 from track_console.settings import ConsoleSettings
@@ -126,7 +126,7 @@ def test_a_busy_port_is_an_error_unless_it_is_the_default(serve, monkeypatch):
     busy = serve()[0].port
     with pytest.raises(InputError, match=f"Port {busy} is in use"):
         serve(port=busy)
-    monkeypatch.setattr(server_module, "DEFAULT_PORT", busy)
+    monkeypatch.setattr(page_server, "DEFAULT_PORT", busy)
     assert serve(port=busy)[0].port != busy
 
 

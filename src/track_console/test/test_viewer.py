@@ -1,25 +1,32 @@
-"""The replay's page takes orders only from itself, and shows what the nodes say."""
+"""The replay's page takes orders only from itself."""
 
 import json
+from concurrent.futures import Future
 from contextlib import closing
 from http.client import HTTPConnection
 
 import pytest
 
+from ldws_analysis.replay.view import NoViews
 from ldws_common.errors import InputError
-from ldws_common.signals import Lanes, Marking, PlayerState, RunVerdict, Verdicts
-from track_console.viewer.board import Board
+from ldws_common.signals import PlayerState
 from track_console.viewer.server import ViewerServer
 
 
-@pytest.fixture(scope="module")
+def control(name, number):
+    answer = Future()
+    answer.set_result({"seek": f"to {number:g}"}[name])
+    return answer
+
+
+@pytest.fixture
 def server():
-    with closing(ViewerServer(0, lambda name, number: {"seek": f"to {number:g}"}[name])) as server:
+    with closing(ViewerServer(0, "REPLAY", control, NoViews)) as server:
         yield server
 
 
 def ask(server, method, path, body=None, **headers):
-    with closing(HTTPConnection("127.0.0.1", server.server_port, timeout=60)) as connection:
+    with closing(HTTPConnection("127.0.0.1", server.port, timeout=60)) as connection:
         connection.request(method, path, body, headers)
         answer = connection.getresponse()
         return answer.status, answer.read().decode()
@@ -39,20 +46,15 @@ def test_only_its_own_page_may_steer_or_look(server):
 def test_what_the_page_would_not_send_is_refused(server, name, body):
     origin = server.address.rstrip("/")
     assert ask(server, "POST", f"/control/{name}", body, Origin=origin)[0] == 400
+    assert ask(server, "GET", f"/plots?at={body}")[0] == 400
 
 
 def test_a_port_that_is_taken_is_named(server):
-    with pytest.raises(InputError, match=rf"port {server.server_port} .*viewer\.port"):
-        ViewerServer(server.server_port, lambda *_: "")
+    with pytest.raises(InputError, match=rf"replay.*Port {server.port} is in use"):
+        ViewerServer(server.port, "REPLAY", control, NoViews)
 
 
-def test_a_run_keeps_its_new_verdict_when_the_replay_goes_back():
-    board, recorded = Board("REPLAY"), RunVerdict(130.0, "left", "pass", margin=0.4)
-    board.hear(PlayerState(135.0, 100.0, 200.0, runs=(recorded, RunVerdict(160.0, "left", "pass"))))
-    board.hear(Verdicts(135.0, "fail", runs=(RunVerdict(131.0, "left", "fail", margin=-0.1),)))
-    for time in (135.0, 135.05, 110.0):
-        board.hear(Lanes(time, Marking(0.5)))
-    board.hear(Verdicts(110.0, "incomplete", runs=(RunVerdict(131.0, "left", "invalid"),)))
-    view = json.loads(json.dumps(board.view(), allow_nan=False))
-    assert [run["now"] and run["now"]["margin"] for run in view["runs"]] == [-0.1, None]
-    assert view["history"] == [[110.0, 0.5, None, None, None]]
+def test_the_position_keeps_its_microseconds_in_the_players_stamps(server):
+    server.player = PlayerState(1_900_000_012.345_678, 1_900_000_000.000_001, 1_900_000_060.0)
+    view = json.loads(ask(server, "GET", "/view")[1])
+    assert (view["position"], view["label"], view["seeking"]) == (12.345_677, "REPLAY", False)

@@ -1,4 +1,4 @@
-"""The page's web server, on a thread of its own.
+"""The console's web server.
 
 A page asks for each view when it has drawn the last, so a slow link never builds a queue of old
 ones. It sends JSON: {"next": true}, {"mark": "finished"}, {"enter": "tape", "note": "0.5/0.6"}
@@ -9,36 +9,26 @@ A view's "log" grows all day, so it is left out for a page that has it already.
 """
 
 import asyncio
-import errno
 import json
-import socket
-import threading
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from aiohttp import WSCloseCode, web
 
-from ldws_common.errors import InputError
 from ldws_common.signals import MarkKind
 from track_console.access import Guard
 from track_console.entries import PLAIN_MARKS, is_well_formed
-from track_console.settings import DEFAULT_PORT
+from track_console.page_server import STOP_WITHIN, PageServer
 from track_console.sounds import Sound, wav
 
 MOST_PAGES = 16
 _MESSAGE_LIMIT = 1024  # bytes
 _MESSAGES_A_SECOND = 200
 _HEARTBEAT = 10.0  # s
-_STOP_WITHIN = 1.0  # s
-_COOKIE = "ldws_console"
-_COOKIE_LIFE = 7 * 24 * 3600
 _MARKS = {kind.word: kind for kind in PLAIN_MARKS}
 _ENTRIES = {kind.word: kind for kind in MarkKind}
-_DATA = Path(__file__).parent / "data"
-_KINDS = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 
 
 class _View(NamedTuple):
@@ -47,7 +37,7 @@ class _View(NamedTuple):
     log: object = None
 
 
-class ConsoleServer:
+class ConsoleServer(PageServer):
     """The callbacks are called on the server's thread."""
 
     def __init__(
@@ -62,26 +52,14 @@ class ConsoleServer:
         on_take: Callable[[object], bool] | None = None,
         on_stamped: Callable[[str, str, int], None] | None = None,
     ) -> None:
-        self._guard, self._on_mark, self._on_steer = guard, on_mark, on_steer
-        self._on_entry, self._on_take, self._page = on_entry, on_take, page
+        self._on_mark, self._on_steer = on_mark, on_steer
+        self._on_entry, self._on_take = on_entry, on_take
         self._on_stamped = on_stamped
         self._pages: set[web.WebSocketResponse] = set()
         self._view = _View()
         self._picture: bytes | None = None
         self._changed = asyncio.Event()
-        listener = _listen(guard.host, port)
-        self.port = int(listener.getsockname()[1])
-        self._loop = asyncio.new_event_loop()
-        self._thread = threading.Thread(target=self._loop.run_forever, name="console", daemon=True)
-        self._thread.start()
-        self._runner = asyncio.run_coroutine_threadsafe(self._start(listener), self._loop).result()
-
-    @property
-    def address(self) -> str:
-        host = self._guard.host
-        host = socket.gethostname() if host in ("0.0.0.0", "::") else host
-        query = f"?token={self._guard.token}" if self._guard.token else ""
-        return f"http://{f'[{host}]' if ':' in host else host}:{self.port}/{query}"
+        super().__init__(guard, port, page, "console")
 
     @property
     def is_watched(self) -> bool:
@@ -95,31 +73,15 @@ class ConsoleServer:
         newest = _View(whole, whole if log is None else json.dumps(parts), log)
         self._loop.call_soon_threadsafe(self._replace, newest, picture)
 
-    def close(self) -> None:
-        asyncio.run_coroutine_threadsafe(self._stop(), self._loop).result()
-        self._loop.call_soon_threadsafe(self._loop.stop)
-        self._thread.join()
-        self._loop.close()
-
-    async def _start(self, listener: socket.socket) -> web.AppRunner:
-        application = web.Application(middlewares=[self._guarded])
-        application.router.add_get("/live", self._live)
-        application.router.add_get("/", partial(_file, _DATA / self._page))
-        for path in (*_DATA.glob("*.css"), *_DATA.glob("*.js")):
-            application.router.add_get(f"/{path.name}", partial(_file, path))
+    def add_routes(self, router: web.UrlDispatcher) -> None:
+        router.add_get("/live", self._live)
         for sound in Sound:
-            application.router.add_get(f"/sounds/{sound.value}.wav", partial(_sound, sound))
-        # No access log: the first request carries the token.
-        runner = web.AppRunner(application, access_log=None, shutdown_timeout=_STOP_WITHIN)
-        await runner.setup()
-        await web.SockSite(runner, listener).start()
-        return runner
+            router.add_get(f"/sounds/{sound.value}.wav", partial(_sound, sound))
 
-    async def _stop(self) -> None:
+    async def take_leave(self) -> None:
         farewells = asyncio.gather(*(self._farewell(page) for page in self._pages))
         with suppress(asyncio.TimeoutError):
-            await asyncio.wait_for(farewells, _STOP_WITHIN)
-        await self._runner.cleanup()
+            await asyncio.wait_for(farewells, STOP_WITHIN)
 
     async def _farewell(self, page: web.WebSocketResponse) -> None:
         with suppress(ConnectionError):
@@ -131,28 +93,6 @@ class ConsoleServer:
         self._view, self._picture = view, picture
         self._changed.set()
         self._changed.clear()
-
-    @web.middleware
-    async def _guarded(
-        self, request: web.Request, handler: Callable[[web.Request], Awaitable[web.StreamResponse]]
-    ) -> web.StreamResponse:
-        host, origin = request.headers.get("Host", ""), request.headers.get("Origin")
-        if not self._guard.knows_host(host):
-            raise web.HTTPForbidden(text="Unknown host name. Use the computer's IP address.")
-        # Browsers let any site open a WebSocket, and always say which site it is.
-        if (origin or request.path == "/live") and not self._guard.is_own_page(origin or "", host):
-            raise web.HTTPForbidden(text="Only the console's own page may connect.")
-        offered = request.query.get("token")
-        if not self._guard.accepts(offered or request.cookies.get(_COOKIE, "")):
-            raise web.HTTPForbidden(text="Open the address that ldws printed, with its token.")
-        if offered and self._guard.token and request.path == "/":
-            # Into a cookie, and out of the address bar.
-            response = web.Response(status=303, headers={"Location": "/"})
-            response.set_cookie(
-                _COOKIE, offered, max_age=_COOKIE_LIFE, httponly=True, samesite="Lax"
-            )
-            return response
-        return await handler(request)
 
     async def _live(self, request: web.Request) -> web.WebSocketResponse:
         if len(self._pages) >= MOST_PAGES:
@@ -222,33 +162,3 @@ class ConsoleServer:
 
 async def _sound(sound: Sound, _: web.Request) -> web.Response:
     return web.Response(body=wav(sound), content_type="audio/wav")
-
-
-async def _file(path: Path, request: web.Request) -> web.Response:
-    policy = (
-        f"default-src 'self'; connect-src 'self' ws://{request.host}; img-src blob: data:; "
-        "frame-ancestors 'none'"
-    )
-    headers = {
-        "Content-Security-Policy": policy,
-        "Cache-Control": "no-store",
-        "X-Content-Type-Options": "nosniff",
-    }
-    body, kind = path.read_bytes(), _KINDS[path.suffix]
-    return web.Response(body=body, content_type=kind, charset="utf-8", headers=headers)
-
-
-def _listen(host: str, port: int) -> socket.socket:
-    try:
-        return socket.create_server(
-            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
-        )
-    except (OSError, TypeError) as error:  # TypeError: a name that cannot be encoded
-        if getattr(error, "errno", None) == errno.EADDRINUSE:
-            if port == DEFAULT_PORT:
-                return _listen(host, 0)
-            problem, remedy = f"Port {port} is in use", "Choose another, or 0 for any free one"
-        else:
-            problem = f"Cannot listen on {host}, port {port}"
-            remedy = "Give an address of this computer, and a port above 1023"
-        raise InputError(problem, remedy, place="The console") from None

@@ -1,8 +1,7 @@
-"""Any kind of bag is read from any moment on, and a replay is steered through it."""
+"""Any kind of bag is read from any moment on."""
 
 import os
 import struct
-from itertools import pairwise
 
 import pytest
 import zstandard
@@ -10,12 +9,9 @@ from mcap.writer import IndexType, Writer
 from rosbags.rosbag2 import Writer as SqliteWriter
 
 from ldws_common import topics
-from ldws_common.signals import HmiOutput, RunVerdict, Verdicts
 from track_recorder import mcap_index
 from track_recorder.bag import Bag
 from track_recorder.definitions import known_types
-from track_recorder.inputs import Inputs
-from track_recorder.playback import Playback, PlayerSettings
 from track_recorder.seeking import SeekableBag
 
 START, SECOND = 1_700_000_000, 10**9
@@ -79,6 +75,10 @@ def test_a_seek_finds_what_reading_from_the_start_finds(tmp_path, opened, kind, 
         assert list(bag.since(time, bag.channels)) == [r for r in everything if r.log_time >= time]
     [late] = [record for record in everything if record.channel.topic == LATE]
     assert (bag.last(late.channel), list(bag.since(0, [late.channel]))) == (late, [late])
+    frames = [record for record in everything if record is not late]
+    for frame in (*frames[200:203], frames[7], frames[-1], frames[-1]):
+        assert bag.at(frame.channel, frame.log_time, bool) == frame
+    assert bag.at(frames[9].channel, frames[9].log_time + 1, bool) is None
     assert bool(bag.as_read().findings.cut_short) == (state == "cut")
 
 
@@ -101,96 +101,3 @@ def test_a_damaged_chunk_is_passed_over_and_owned_up_to(tmp_path, opened):
     bag = opened(path)
     assert 570 < len(list(bag.since(0, bag.channels))) < len(MESSAGES)
     assert bag.as_read().findings.damaged == [path]
-
-
-class Deck:
-    """A playback, with a system that answers each frame at once."""
-
-    def __init__(self, bag, **settings):
-        self.playback = Playback(bag, Inputs(bag, {}), PlayerSettings(bag=bag.path, **settings))
-        self.wall, self.answers, self.answered, self.ticks = 0.0, True, 0.0, []
-
-    def play(self, seconds):
-        """The times in the bag of the frames that are sent."""
-        sent = []
-        for _ in range(round(seconds * 100)):
-            self.wall += 0.01
-            while given := self.playback.due(self.wall):
-                time = given.log_time / SECOND
-                if given.topic is topics.CLOCK:
-                    self.ticks.append(time)
-                else:
-                    sent.append(round(time - START, 1))
-                    self.answered = time if self.answers else 0.0
-                self.playback.on_output(HmiOutput(time, frame_time=self.answered))
-        return sent
-
-
-@pytest.fixture
-def deck(tmp_path, opened):
-    return lambda **settings: Deck(opened(write(tmp_path)), **settings)
-
-
-def test_it_plays_at_its_rate_and_waits_while_paused(deck):
-    deck = deck()
-    assert deck.play(1)[-1] == pytest.approx(1, abs=0.11)
-    assert max(later - earlier for earlier, later in pairwise(deck.ticks)) < 0.041
-    deck.playback.pause()
-    assert deck.play(1) == []
-    deck.playback.set_rate(4)
-    deck.playback.resume()
-    assert len(deck.play(1)) == pytest.approx(40, abs=3)
-
-
-def test_a_step_is_one_frame_either_way_and_a_seek_has_a_run_up(deck):
-    deck = deck(paused=True)
-    assert deck.play(0.1) == [0.0]
-    deck.playback.seek(30.05)
-    assert deck.play(0.01) == [round(n / 10, 1) for n in range(271, 301)]
-    deck.playback.step()
-    assert deck.play(1) == [30.1]
-    for expected in (30.0, 29.9):
-        deck.playback.step_back()
-        assert deck.play(0.1)[-1] == expected
-    deck.playback.seek(0)
-    assert (deck.play(0.1), deck.playback.state().seeking) == ([0.0], False)
-
-
-def test_no_frame_is_sent_before_the_last_is_answered_unless_none_ever_is(deck):
-    deck = deck()
-    deck.answers = False
-    assert deck.play(1.9) == [0.0]
-    assert len(deck.play(8)) > 30
-
-
-def test_the_clock_waits_for_the_hmi_but_not_across_a_jump(deck):
-    playback = deck(paused=True).playback
-    playback.seek(30)
-    playback.on_output(HmiOutput(START + 50, frame_time=START + 27))
-    first = [playback.due(0.0).topic for _ in range(2)]
-    assert first == [topics.CLOCK, topics.COMPRESSED_IMAGE]
-    playback.on_output(HmiOutput(START + 27, frame_time=START + 27))
-    ticks = [given.log_time / SECOND - START for given in iter(lambda: playback.due(0.0), None)]
-    assert 27.05 < ticks[-1] < 27.11
-
-
-def test_it_goes_to_the_approach_of_a_run_and_refuses_what_is_not_there(deck):
-    deck = deck(paused=True)
-    for number in (1, 2):  # the validator starts afresh, and finds the run again
-        run = RunVerdict(START + 40 + number / 10, "left", "pass", rate_of_departure=0.5)
-        deck.playback.on_verdicts(Verdicts(0, "pass", runs=(run,)))
-    deck.playback.go_to_run(1)
-    assert deck.play(0.1)[-1] == pytest.approx(35.2, abs=0.11)
-    controls = {"go_to_run": (0, 2), "seek": (-1, 61, float("nan")), "set_rate": (0, 21)}
-    for name, values in controls.items():
-        for value in values:
-            with pytest.raises(ValueError, match="Give"):
-                getattr(deck.playback, name)(value)
-
-
-def test_it_loops_or_ends_and_can_then_start_again(deck):
-    assert deck(loop=True, rate=20).play(4).count(0.0) == 2
-    once = deck(rate=20)
-    assert (len(once.play(4)), once.playback.at_end) == (600, True)
-    once.playback.resume()
-    assert once.play(0.01)[0] == 0.0

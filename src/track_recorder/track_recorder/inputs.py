@@ -39,6 +39,7 @@ _TWISTS = (
 )
 _SPEED_LIFE = 1.5  # s for which a speed is held: some receivers give one a second
 _BLIND = 1.0  # s without a frame, after which speeds are passed on by themselves
+_OTHER_CLOCK = 1.0  # s between a stamp and its recording
 _SPEEDS_KEPT = 100
 _FIRST_INFOS = 20  # among which a calibration is looked for
 _STAMP_AT = 4  # bytes into a message that begins with a header
@@ -47,7 +48,7 @@ _STAMP_AT = 4  # bytes into a message that begins with a header
 class Input(NamedTuple):
     topic: Topic[Any]
     log_time: int  # ns
-    content: Record | VehicleState | None  # a state is made from a twist; a tick has nothing
+    content: Record | VehicleState  # a state is made from a twist
 
 
 def parse_topics(pairs: Iterable[str] | None) -> dict[str, str]:
@@ -63,6 +64,36 @@ def stamp_of(record: Record) -> float:
     except (struct.error, zstandard.ZstdError):
         return 0.0
     return float(whole + nanoseconds / NANOSECONDS)
+
+
+def restamped(record: Record, stamp: float) -> Record:
+    """Of a message that begins with a header. One that cannot be read is left as it is."""
+    if stamp == stamp_of(record):
+        return record
+    try:
+        data = bytearray(payload(record))
+        whole = divmod(round(stamp * 10**6) * 1000, NANOSECONDS)
+        struct.pack_into(_stamp_format(bytes(data[:2])), data, _STAMP_AT, *whole)
+    except (struct.error, zstandard.ZstdError):
+        return record
+    return record._replace(data=bytes(data))
+
+
+def on_recorders_clock(inputs: Iterable[Input]) -> Iterator[Input]:
+    """A camera or a bus that keeps a clock of its own is stamped anew, and so is a step of it."""
+    ahead: dict[str, float] = {}  # of the recorder's clock, by topic
+    for topic, log_time, content in inputs:
+        given = content
+        if topic in (*CAMERAS, topics.CAMERA_INFO, topics.VEHICLE_STATE):
+            stamp = stamp_of(content) if isinstance(content, Record) else content.time
+            if abs(stamp - ahead.get(topic.name, 0.0) - log_time / NANOSECONDS) > _OTHER_CLOCK:
+                ahead[topic.name] = stamp - log_time / NANOSECONDS
+            stamp -= ahead.get(topic.name, 0.0)
+            if isinstance(content, Record):
+                given = restamped(content, stamp)
+            else:
+                given = replace(content, time=stamp)
+        yield Input(topic, log_time, given)
 
 
 def _stamp_format(data: bytes) -> str:
@@ -174,16 +205,10 @@ class Inputs:
         return VehicleState(stamp, speed=motion.speed, yaw_rate=motion.yaw_rate)
 
     def _stamped(self, frame: Record) -> Record:
-        if stamp_of(frame) or len(frame.data) < _STAMP_AT + struct.calcsize("<iI"):
-            return frame
-        try:
-            data = bytearray(payload(frame))
-            stamp = divmod(frame.log_time, NANOSECONDS)
-            struct.pack_into(_stamp_format(bytes(data[:2])), data, _STAMP_AT, *stamp)
-        except (struct.error, zstandard.ZstdError):
-            return frame
-        self.notes.add("Frames without a stamp were timed by their recording.")
-        return frame._replace(data=bytes(data))
+        stamped = frame if stamp_of(frame) else restamped(frame, frame.log_time / NANOSECONDS)
+        if stamped is not frame:
+            self.notes.add("Frames without a stamp were timed by their recording.")
+        return stamped
 
     def _find_camera(self) -> Channel | None:
         kinds = {topic.message_type: topic for topic in CAMERAS}

@@ -81,7 +81,7 @@ class McapIndex:
 
     def last(self, channel: Channel) -> Record | None:
         wanted = self._bits_of([channel])
-        for block in reversed(self._blocks):
+        for block in sorted(self._blocks, key=lambda block: -block.offset):
             if block.channels & wanted and (found := self._records(block, wanted)):
                 return found[-1]
         return None

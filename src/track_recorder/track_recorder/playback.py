@@ -1,33 +1,29 @@
-"""What a replay plays, and when. `wall` is a steady clock; the bag's times are in ns."""
+"""What a replay plays, and when. `wall` is a steady clock in seconds; positions are in ns."""
 
 import math
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from ldws_common import topics
 from ldws_common.messages import NANOSECONDS, from_message
 from ldws_common.settings import Settings, setting
-from ldws_common.signals import HmiOutput, PlayerState, RunVerdict, Verdicts
+from ldws_common.signals import PlayerState, RunVerdict, Verdicts
 from track_recorder.bag import decode
-from track_recorder.inputs import CAMERAS, Input, Inputs, stamp_of
 from track_recorder.seeking import SeekableBag
-from track_recorder.storage import Record
+from track_recorder.tape import LIFE, Entry, FramePlace, Tape
 
 FASTEST = 20.0
-_RUN_UP = 3 * NANOSECONDS  # for perception to settle, and the faults of the jump to clear
-_WORTH_A_JUMP = _RUN_UP + NANOSECONDS
-_LONGEST_PAUSE = 1.0  # s; a longer gap in the bag is skipped
+_LATCHED = (topics.DAY_LOG, topics.VERDICT_CODES, topics.VERDICTS)  # in the validator's order
+_PLAYED_THROUGH = NANOSECONDS  # a longer way forward is a jump
+_LONGEST_PAUSE = NANOSECONDS  # a longer gap in the bag is skipped
 _MOST_BEHIND = 0.05  # s that are made up for; a machine that cannot keep up plays slower
-_PATIENCE, _NO_PATIENCE = 2.0, 0.02  # s of waiting for the system
-_GIVE_UP_AFTER = 3  # waits in vain, one after the other
 _TICKS = (NANOSECONDS // 50, NANOSECONDS // 25)  # the least and the most between two of the clock
-_CLOCK_LAG = 0.06  # s by which the HMI may trail the clock: far inside the watchdogs' limits
-_ANSWERED_BY = (-1e-4, 0.5)  # s from a frame to the newest that the system has answered
 _STEP_WITHOUT_FRAMES = NANOSECONDS // 10
 _APPROACH, _DRIFT, _SLOWEST_DRIFT = 3.0, 1.0, 0.1  # s, and then m at no less than this many m/s
-_SAME_RUN = 4.0  # s between the events of one run, in two playings of it
+_SAME_RUN = 4.0  # s between the events of one run, in two judgements of it
 
 
 class PlayerSettings(Settings):
@@ -38,70 +34,54 @@ class PlayerSettings(Settings):
     topic: tuple[str, ...] = setting((), "Topics of someone else's bag, each as OURS=THEIRS")
 
 
-class PlayerNodeSettings(PlayerSettings):
-    expect: tuple[str, ...] = setting(
-        ("perception", "warning", "hmi", "validator"), "The nodes to wait for before playing"
-    )
-
-
-class _Follower:
-    """A stamp that the HMI reports, and the one that it has to come `within` this of."""
-
-    def __init__(self, within: tuple[float, float]) -> None:
-        self.reached, self._within = -math.inf, within
-        self._wanted: float | None = None
-        self._since, self._in_vain = 0.0, 0
-
-    @property
-    def is_behind(self) -> bool:
-        return self._wanted is not None
-
-    def expect(self, stamp: float, wall: float) -> None:
-        self._wanted, self._since = stamp, wall
-
-    def holds_up(self, wall: float) -> bool:
-        if self._wanted is not None:
-            patience = _PATIENCE if self._in_vain < _GIVE_UP_AFTER else _NO_PATIENCE
-            if self._within[0] <= self.reached - self._wanted <= self._within[1]:
-                self._wanted, self._in_vain = None, 0
-            elif wall - self._since > patience:
-                self._wanted, self._in_vain = None, self._in_vain + 1
-        return self.is_behind
-
-
 class Playback:
-    """It waits for the system, so that a busy machine loses no frame and trips no watchdog."""
+    """A control moves the position at once, or as soon as the tape has come that far.
 
-    def __init__(self, bag: SeekableBag, inputs: Inputs, settings: PlayerSettings) -> None:
-        self._bag, self._inputs, self._loops = bag, inputs, settings.loop
+    After a jump, the newest of each topic is played. With a `run_up` in ns, for nodes that have to
+    find the lane again, all of that time is.
+    """
+
+    def __init__(
+        self,
+        tape: Tape,
+        settings: PlayerSettings,
+        runs: tuple[RunVerdict, ...] = (),
+        run_up: int = 0,
+    ) -> None:
+        self._tape, self._loops, self._run_up = tape, settings.loop, run_up
+        self._recorded_runs, self._heard_runs = runs, tuple[RunVerdict, ...]()
         self.rate, self.paused = settings.rate, settings.paused
-        self.runs = _recorded_runs(bag)
-        self._has_own_runs = bool(self.runs)
-        self.position = bag.start
-        self._frames: deque[int] = deque(maxlen=2)  # the log times of the last that were sent
-        self._rush_to = 0  # up to here, inputs are sent without waiting for their time
-        self._owes_a_frame = settings.paused and inputs.camera is not None
-        self._due = -math.inf
-        self._answer, self._clock = _Follower(_ANSWERED_BY), _Follower((-_CLOCK_LAG, _CLOCK_LAG))
-        self._next: Input | None = None
-        self._open_at(bag.start)
+        self.position = 0
+        self._played = -1  # all up to this position has been sent, or is in the queue
+        self._edition = tape.progress.edition
+        self._queue: deque[Entry] = deque()
+        # Each is tried again until it says that the tape had what it needed.
+        self._moves: deque[Callable[[], bool]] = deque([self._to_first_frame] * self.paused)
+        self._has_jumped = False
+        self._wall, self._clock = math.nan, -math.inf
+        self._latched: dict[str, Entry | None] = {}
 
     @property
     def at_end(self) -> bool:
-        return self._next is None and not self._answer.is_behind
+        progress = self._tape.progress
+        return progress.is_done and self._played >= progress.end and not self.seeking
 
     @property
     def seeking(self) -> bool:
-        return bool(self._next and (self._owes_a_frame or self._next.log_time <= self._rush_to))
+        is_owed = self.position != self._played or self._edition != self._tape.progress.edition
+        return bool(is_owed or self._moves or (self._queue and (self.paused or self._has_jumped)))
 
     @property
-    def duration(self) -> float:
-        return (self._bag.end - self._bag.start) / NANOSECONDS
+    def runs(self) -> tuple[RunVerdict, ...]:
+        found = None if self._recorded_runs else self._tape.latched(topics.VERDICTS)
+        return found.signal.runs if found else self._recorded_runs or self._heard_runs
 
     def state(self) -> PlayerState:
-        start, end, now = (t / NANOSECONDS for t in (self._bag.start, self._bag.end, self.position))
-        seeking = self.seeking or (self.paused and self._answer.is_behind)
-        return PlayerState(now, start, end, self.rate, self.paused, seeking, self.runs)
+        """Its times go with the position, so they are the host's only until that clock steps."""
+        progress = self._tape.progress
+        start = round(progress.host_time(0), -3)  # so that a float keeps each microsecond
+        now, first, last = ((start + at) / NANOSECONDS for at in (self.position, 0, progress.end))
+        return PlayerState(now, first, last, self.rate, self.paused, self.seeking, self.runs)
 
     def pause(self) -> None:
         self.paused = True
@@ -109,104 +89,163 @@ class Playback:
     def resume(self) -> None:
         if self.at_end:
             self.seek(0.0)
-        self.paused = False
+        self.paused, self._wall = False, math.nan
 
     def set_rate(self, rate: float) -> None:
         if not 0 < rate <= FASTEST:
             raise ValueError(f"Give a rate above 0, and at most {FASTEST:g}.")
-        self.rate, self._due = rate, -math.inf
+        self.rate = rate
 
     def step(self) -> None:
         self.paused = True
-        if self._inputs.camera:
-            self._owes_a_frame = True
-        else:
-            self._rush_to = self.position + _STEP_WITHOUT_FRAMES
+        self._move(partial(self._step, forward=True))
 
     def step_back(self) -> None:
         self.paused = True
-        self._go_to(self._frames[0] if self._frames else self.position - _STEP_WITHOUT_FRAMES)
+        self._move(partial(self._step, forward=False))
 
     def seek(self, seconds: float) -> None:
-        if not 0 <= seconds <= self.duration:
-            raise ValueError(f"Give 0 to {self.duration:.1f} s.")
-        self._go_to(self._bag.start + round(seconds * NANOSECONDS))
+        end = self._tape.progress.end
+        if not 0 <= seconds <= end / NANOSECONDS + 1e-3:  # a client may have rounded the end
+            raise ValueError(f"Give 0 to {end / NANOSECONDS:.1f} s.")
+        self._moves.clear()
+        self._go_to(round(seconds * NANOSECONDS))
+        if not self.position:
+            self._move(self._to_first_frame)
 
     def go_to_run(self, number: int) -> None:
-        """To where the vehicle is still in the lane's centre, so that the run is judged again."""
-        if not 1 <= number <= len(self.runs):
-            raise ValueError(f"Give 1 to {len(self.runs)}." if self.runs else "No run is known.")
-        run = self.runs[number - 1]
-        rate = run.rate_of_departure if run.rate_of_departure > _SLOWEST_DRIFT else _SLOWEST_DRIFT
-        self._go_to(round((run.event_time - _APPROACH - _DRIFT / rate) * NANOSECONDS))
+        """To where the vehicle is still in the lane's centre."""
+        runs = self.runs
+        if not 1 <= number <= len(runs):
+            raise ValueError(f"Give 1 to {len(runs)}." if runs else "No run is known.")
+        self._moves.clear()
+        self._move(partial(self._to_gnss_time, approach_of(runs[number - 1])))
 
     def on_verdicts(self, verdicts: Verdicts) -> None:
-        """A bag without verdicts of its own gains its runs as the validator finds them."""
-        if not self._has_own_runs:
-            others = [r for r in self.runs if not any(_is_same_run(r, v) for v in verdicts.runs)]
-            self.runs = tuple(sorted([*others, *verdicts.runs], key=lambda run: run.event_time))
+        """Of a live validator, which starts afresh when time goes back."""
+        others = [run for run in self._heard_runs if not same_run(run, verdicts.runs)]
+        self._heard_runs = tuple(sorted([*others, *verdicts.runs], key=lambda run: run.event_time))
 
-    def on_output(self, output: HmiOutput) -> None:
-        self._answer.reached, self._clock.reached = output.frame_time, output.time
+    def due(self, wall: float) -> Entry | None:
+        """What is to be sent now. A tick of the clock has the host's time in ns as its signal."""
+        if not self._queue:
+            self._make_moves()
+            self._advance(wall)
+            self._fill_queue()
+        return self._queue.popleft() if self._queue else None
 
-    def due(self, wall: float) -> Input | None:
-        """The next input, if it is to be sent now."""
-        if self._answer.holds_up(wall) or self._clock.holds_up(wall):
-            return None
-        if self._next is None and self._loops and not self.paused:
-            self._open_at(self._bag.start)
-        given, seeking = self._next, self.seeking
-        if given is None or not (seeking or (not self.paused and self._due <= wall)):
-            return None
-        self.position, self._next = given.log_time, next(self._playlist, None)
-        gap = (self._next.log_time - given.log_time) / NANOSECONDS if self._next else 0.0
-        pause = min(max(gap, 0.0), _LONGEST_PAUSE) / self.rate
-        self._due = wall if seeking else max(self._due, wall - _MOST_BEHIND) + pause
-        if given.topic in CAMERAS and isinstance(given.content, Record):
-            self._frames.append(given.log_time)
-            self._answer.expect(stamp_of(given.content), wall)
-            self._owes_a_frame = False
-        elif given.topic is topics.CLOCK:
-            time = given.log_time / NANOSECONDS
-            # After a jump, the HMI's timer needs more ticks before it fires.
-            if abs(time - self._clock.reached) < _LONGEST_PAUSE / 2:
-                self._clock.expect(time, wall)
-        return given
+    def _move(self, move: Callable[[], bool]) -> None:
+        self._moves.append(move)
+        self._make_moves()
 
-    def _go_to(self, time: int) -> None:
-        time = min(max(time, self._bag.start), self._bag.end)
-        if not 0 < time - self.position <= _WORTH_A_JUMP:
-            self._open_at(time - _RUN_UP)
-            self._owes_a_frame = (
-                self._inputs.camera is not None and time - self._bag.start < _RUN_UP
-            )
-        self._rush_to = time
+    def _make_moves(self) -> None:
+        while self._moves and self._moves[0]():
+            self._moves.popleft()
 
-    def _open_at(self, time: int) -> None:
-        self._playlist: Iterator[Input] = _with_ticks(self._inputs.since(time))
-        self._next = next(self._playlist, None)
-        self._frames.clear()
-        self._rush_to, self._due = 0, -math.inf
+    def _go_to(self, position: int) -> None:
+        self.position = min(max(round(position, -3), 0), self._tape.progress.end)
+        self._wall = math.nan
+        if self._has_jumped and self._queue:  # nobody wants the rest of that moment any more
+            self._queue.clear()
+            self._latched.clear()
+            self._played = 2**63
+
+    def _is_passed(self, position: int) -> bool:
+        return self._tape.progress.is_done or position <= self._tape.progress.passed
+
+    def _to_first_frame(self) -> bool:
+        if is_passed := self._is_passed(LIFE):
+            self._go_to(next(iter(self._frames(-1, LIFE)), 0))
+        return is_passed
+
+    def _to_gnss_time(self, time: float) -> bool:
+        self._go_to(self._tape.progress.position_at_gnss(time))
+        return self._is_passed(self.position)
+
+    def _step(self, *, forward: bool) -> bool:
+        """To the next frame or the one before. Where frames are missing, by a tenth of a second."""
+        now, reach = self.position, 2 * LIFE + _STEP_WITHOUT_FRAMES
+        if not self._is_passed(now + reach):
+            return False
+        frames = self._frames(now - reach - 2 * LIFE, now + reach)
+        tenths = range(round(now - reach, -8), now + reach, _STEP_WITHOUT_FRAMES)
+        blind = (at for at in tenths if not any(0 <= at - frame < LIFE for frame in frames))
+        stops = sorted({*frames, *(at for at in blind if at >= LIFE or not frames)})
+        before = [stop for stop in stops if stop <= now]
+        self._go_to(next(iter(stops[len(before) :] if forward else before[-2:]), now))
+        return True
+
+    def _frames(self, after: int, until: int) -> list[int]:
+        entries = self._tape.between(after, until)
+        return [entry.position for entry in entries if isinstance(entry.signal, FramePlace)]
+
+    def _advance(self, wall: float) -> None:
+        elapsed, self._wall, self._has_jumped = wall - self._wall, wall, False
+        if self.paused or self.seeking or math.isnan(elapsed):
+            return
+        if self.at_end and self._loops:
+            self._go_to(0)
+            return
+        position = self.position + round(min(elapsed, _MOST_BEHIND) * self.rate * NANOSECONDS)
+        if (coming := self._tape.next_after(self.position)) and coming - position > _LONGEST_PAUSE:
+            position = coming
+        progress = self._tape.progress
+        reach = progress.end if progress.is_done else progress.passed + 1 - 2 * LIFE
+        self.position = max(min(round(position, -3), reach), self.position)
+
+    def _fill_queue(self) -> None:
+        progress = self._tape.progress
+        if progress.is_done:
+            self.position = min(self.position, progress.end)
+        is_same_tape = self._edition == progress.edition
+        if (is_same_tape and self.position == self._played) or not self._is_passed(self.position):
+            return
+        way = self.position - self._played
+        self._has_jumped = not (is_same_tape and 0 < way <= _PLAYED_THROUGH + self._run_up)
+        after = self.position - (self._run_up or LIFE) if self._has_jumped else self._played
+        entries = [it for it in self._tape.between(after, self.position) if not it.is_recorded]
+        if self._has_jumped and not self._run_up:
+            entries = _newest_of_each(entries)
+        for entry in entries:
+            self._queue += [*self._ticks_until(entry.position), entry]
+        self._queue += self._ticks_until(self.position, exactly=self.paused or self._has_jumped)
+        for topic in _LATCHED:
+            held = self._tape.latched(topic, self.position)
+            if held and held is not self._latched.get(topic.name):
+                self._queue.append(held)
+            self._latched[topic.name] = held
+        self._played, self._edition = self.position, progress.edition
+
+    def _ticks_until(self, position: int, *, exactly: bool = False) -> Iterator[Entry]:
+        """The clock goes on between messages that are far apart, as nodes' timers need it to."""
+        time = self._tape.progress.host_time(position)
+        while _TICKS[1] < time - self._clock <= _LONGEST_PAUSE:
+            self._clock += _TICKS[0]
+            yield Entry(position, topics.CLOCK.name, self._clock)
+        if not 0 <= time - self._clock < (1 if exactly else _TICKS[0]):
+            self._clock = time
+            yield Entry(position, topics.CLOCK.name, time)
 
 
-def _with_ticks(inputs: Iterable[Input]) -> Iterator[Input]:
-    """The clock goes on between messages that are far apart, as the nodes' timers need it to."""
-    clock = 0
-    for given in inputs:
-        while _TICKS[1] < given.log_time - clock <= _LONGEST_PAUSE * NANOSECONDS:
-            clock += _TICKS[0]
-            yield Input(topics.CLOCK, clock, None)
-        if abs(given.log_time - clock) >= _TICKS[0]:
-            clock = given.log_time
-            yield Input(topics.CLOCK, clock, None)
-        yield given
+def _newest_of_each(entries: list[Entry]) -> list[Entry]:
+    newest = {entry.topic: entry for entry in entries}
+    return [entry for entry in entries if newest[entry.topic] is entry]
 
 
-def _is_same_run(one: RunVerdict, other: RunVerdict) -> bool:
-    return one.side == other.side and abs(one.event_time - other.event_time) < _SAME_RUN
+def approach_of(run: RunVerdict) -> float:
+    """In GNSS time."""
+    rate = run.rate_of_departure if run.rate_of_departure > _SLOWEST_DRIFT else _SLOWEST_DRIFT
+    return run.event_time - _APPROACH - _DRIFT / rate
 
 
-def _recorded_runs(bag: SeekableBag) -> tuple[RunVerdict, ...]:
+def same_run(run: RunVerdict, others: tuple[RunVerdict, ...]) -> RunVerdict | None:
+    """The one of `others` that is another judgement of this run."""
+    like = (other for other in others if other.side == run.side)
+    nearest = min(like, key=lambda other: abs(other.event_time - run.event_time), default=None)
+    return nearest if nearest and abs(nearest.event_time - run.event_time) < _SAME_RUN else None
+
+
+def recorded_runs(bag: SeekableBag) -> tuple[RunVerdict, ...]:
     for channel in bag.channels:
         if channel.message_type == topics.VERDICTS.message_type and (record := bag.last(channel)):
             with suppress(ValueError, AttributeError):

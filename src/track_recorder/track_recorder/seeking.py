@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections import deque
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import Protocol
@@ -22,6 +22,8 @@ from track_recorder.storage import (
     read_file,
     sqlite_channels,
 )
+
+_READ_ON = 2 * 10**9  # ns ahead, up to which reading on is quicker than seeking
 
 
 class _Index(Protocol):
@@ -55,6 +57,7 @@ class SeekableBag:
         self.start = min((index.start for index in filled), default=0)
         self.end = max((index.end for index in filled), default=0)
         self.channels = {channel for index in filled for channel in index.channels}
+        self._reading: tuple[_Index, Record, Iterator[Record]] | None = None  # for `at`
 
     def holds(self, channel: Channel) -> bool:
         """A recorder lists the topics that it listened to, even those that never spoke."""
@@ -65,7 +68,28 @@ class SeekableBag:
             if index.end >= time:
                 yield from index.since(time, channels)
 
+    def at(self, channel: Channel, time: int, is_it: Callable[[Record], bool]) -> Record | None:
+        """Of the messages that were recorded at exactly this time, the first that `is_it`."""
+        for index in self._indexes.values():
+            if not index.start <= time <= index.end:
+                continue
+            for record in (records := self._records_near(index, channel, time)):
+                self._reading = (index, record, records)
+                if record.log_time > time:
+                    break
+                if record.log_time == time and is_it(record):
+                    return record
+        return None
+
+    def _records_near(self, index: _Index, channel: Channel, time: int) -> Iterator[Record]:
+        if self._reading and self._reading[0] is index:
+            _, last, rest = self._reading
+            if last.channel == channel and 0 < time - last.log_time <= _READ_ON:
+                return rest
+        return index.since(time, [channel])
+
     def last(self, channel: Channel) -> Record | None:
+        """The last that was written, even if the clock had stepped back."""
         found = (index.last(channel) for index in reversed(self._indexes.values()))
         return next(filter(None, found), None)
 
@@ -120,7 +144,7 @@ class _SqliteIndex:
         return self._select(time, channels, "timestamp, id")
 
     def last(self, channel: Channel) -> Record | None:
-        return next(self._select(0, [channel], "timestamp DESC, id DESC"), None)
+        return next(self._select(0, [channel], "id DESC"), None)
 
     def _select(self, time: int, channels: Collection[Channel], order: str) -> Iterator[Record]:
         keys = [key for key, channel in self._channels.items() if channel in channels]

@@ -12,6 +12,7 @@ from ldws_common.topics import Topic
 from track_recorder.bag import Bag, decode
 from track_recorder.context import Context, parse_context
 from track_recorder.definitions import GPS_FIX
+from track_recorder.seeking import SeekableBag
 from track_recorder.storage import Channel, Record
 
 _OURS = {topic.name.lstrip("/"): topic for topic in topics.ALL if topic.read_from_bags}
@@ -105,10 +106,14 @@ def context_in(record: Record, bag: Bag) -> Context:
     return parse_context(text, bag.path)
 
 
+def is_tf_static(channel: Channel) -> bool:
+    return channel.topic.rpartition("/")[2] == "tf_static"
+
+
 def static_transforms(bag: Bag) -> Iterator[Any]:
     """From anywhere in the bag, since a recorder may find /tf_static late."""
-    for record in Bag(bag.path).records():
-        if record.channel.topic.rpartition("/")[2] == "tf_static":
+    with closing(SeekableBag(Bag(bag.path))) as whole:
+        for record in whole.since(0, list(filter(is_tf_static, whole.channels))):
             with suppress(ValueError, AttributeError):
                 yield from decode(record).transforms
 

@@ -2,6 +2,7 @@
 
 from base64 import b64encode
 from collections.abc import Sequence
+from functools import cache
 from hashlib import sha256
 from pathlib import Path
 
@@ -13,7 +14,8 @@ from track_report.wording import plain
 DATA = Path(__file__).parent / "data"
 
 
-def html_page(document: Document) -> bytes:
+@cache
+def templates() -> Environment:
     environment = Environment(
         loader=FileSystemLoader(DATA),
         autoescape=True,
@@ -26,8 +28,12 @@ def html_page(document: Document) -> bytes:
     # The page may run this one script, and nothing that a user's text could bring in.
     environment.filters["digest"] = lambda text: b64encode(sha256(text.encode()).digest()).decode()
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
+    return environment
+
+
+def html_page(document: Document) -> bytes:
     script = (DATA / "scrubber.js").read_text("utf-8") if _has_scrubber(document.blocks) else ""
-    page = environment.get_template("page.html").render(document=document, script=script)
+    page = templates().get_template("page.html").render(document=document, script=script)
     return plain(page).encode()
 
 

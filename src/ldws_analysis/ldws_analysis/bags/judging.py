@@ -10,7 +10,7 @@ from ldws_analysis.bags.recording import CameraRecord, Recording
 from ldws_analysis.bags.rerun import Rerun, compared
 from ldws_analysis.logger_clock import LoggerClock
 from ldws_analysis.overrides import with_values
-from ldws_analysis.parameters import Parameters
+from ldws_analysis.parameters import recorded_parameters
 from ldws_analysis.review.reviewer import Reviewer
 from ldws_analysis.version import software_version
 from ldws_common import topics
@@ -87,12 +87,6 @@ def analyse_or_explain(request: Request) -> Analysis | InputError:
         return analyse_bags(request)
     except InputError as error:
         return error
-
-
-def recorded_parameters(context: Context | None) -> Parameters:
-    recorded = context.parameters_as_meant if context else {}
-    known = {k: v for k, v in recorded.items() if k.partition(".")[0] in Parameters.model_fields}
-    return with_values(Parameters(), known, place="The bag's parameters")
 
 
 def _hand_over(signal: object, validator: Validator, arrival: float | None = None) -> None:

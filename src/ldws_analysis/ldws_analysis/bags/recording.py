@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -51,6 +51,14 @@ class CameraRecord(NamedTuple):
         return frame_from_image if self.topic is topics.IMAGE else frame_from_compressed
 
 
+class Read(NamedTuple):
+    """A message and its signal, if it gives one. A SessionStart comes ahead of the first."""
+
+    topic: Topic[Any]
+    record: Record
+    signal: object
+
+
 class Recording:
     """The bags are taken in order of time, and have to be sessions of one test."""
 
@@ -67,6 +75,7 @@ class Recording:
             self._require_same_test(openings[n].context, bags[n])
         self.context = self._first and latest_context(self.bags[-1])
         self._theirs = theirs
+        self._mounts = Mounts(lambda: (it for bag in self.bags for it in static_transforms(bag)))
         self.seen: set[Topic[Any]] = set()
         self._undecodable: Counter[Topic[Any]] = Counter()
         self._sessions: list[SessionFiles] = []
@@ -79,37 +88,41 @@ class Recording:
         self, settings_of: Callable[[Context | None], ValidatorSettings]
     ) -> Iterator[tuple[float, object]]:
         """Each signal, with the time of its recording. A SessionStart opens each session."""
-        mounts = Mounts(lambda: (each for bag in self.bags for each in static_transforms(bag)))
         ended = 0.0
         for bag, start in zip(self.bags, self._starts, strict=True):
             if start < ended:
                 problem = "It overlaps the bag before it in time, so they are not one test"
                 raise InputError(problem, "Analyse them with --each", path=bag.path)
-            for time, signal in self._of_one_bag(bag, settings_of, mounts):
+            mapping = TopicMapping(self._theirs, gps_fix=True)
+            for _, record, signal in self.read(bag, messages(bag, mapping), settings_of):
+                if signal is None:
+                    continue
+                time = record.log_time / NANOSECONDS
                 if not self._goes_by_fixes:
                     ended = time
                 elif isinstance(signal, GnssFix) and has_position(signal):
                     ended = signal.time
                 yield time, signal
+            self._unused |= {c.topic for c in bag.findings.channels if not mapping.topic_of(c)}
 
-    def _of_one_bag(
+    def read(
         self,
         bag: Bag,
+        its_messages: Iterable[tuple[Topic[Any], Record]],
         settings_of: Callable[[Context | None], ValidatorSettings],
-        mounts: Mounts,
-    ) -> Iterator[tuple[float, object]]:
-        mapping, fixes = TopicMapping(self._theirs, gps_fix=True), None
+    ) -> Iterator[Read]:
+        """Of one of its bags."""
+        fixes = None
         context, earlier_sessions = opening_of(bag).context, len(self._sessions)
-        for topic, record in messages(bag, mapping):
-            time = record.log_time / NANOSECONDS
+        for topic, record in its_messages:
             opened = context_in(record, bag) if topic is topics.CONTEXT else context
             if fixes is None or (opened is not context and opened != context):
                 self._require_same_test(context := opened, bag)
                 self._caveats.update(fixes.notes if fixes else ())
                 settings = settings_of(context)
-                fixes, self._own_fix_heard = DriverFixes(settings.drivers, mounts), -math.inf
+                fixes, self._own_fix_heard = DriverFixes(settings.drivers, self._mounts), -math.inf
                 self._sessions.append(SessionFiles())
-                yield time, SessionStart(settings)
+                yield Read(topics.CONTEXT, record, SessionStart(settings))
             self._sessions[-1].add_file(bag.reading)
             if not topic.qos.latched:  # those are written again, with their old times
                 self._sessions[-1].add_sample(bag.reading, record.log_time)
@@ -119,11 +132,9 @@ class Recording:
             except (ValueError, AttributeError):
                 self._undecodable[topic] += 1
             else:
-                if signal is not None:
-                    yield time, signal
+                yield Read(topic, record, signal)
         self.has_seams |= len(bag.files) > max(len(self._sessions) - earlier_sessions, 1)
         self._caveats.update(fixes.notes if fixes else ())
-        self._unused |= {c.topic for c in bag.findings.channels if not mapping.topic_of(c)}
 
     def _require_same_test(self, context: Context | None, bag: Bag) -> None:
         if differs := difference(self._first, context):

@@ -3,7 +3,7 @@
 import math
 import statistics
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -29,30 +29,57 @@ _FRAMES_HELD, _STATES_HELD = 200, 5000  # while the other input is silent
 class _Delivery(NamedTuple):
     time: float
     signal: Any  # a VehicleState, or an image message
-    to_frame: Callable[[Any], Frame] | None = None
+    camera: CameraRecord | None = None
     stamp: float = 0.0  # of the image, on the host's timeline
+
+
+class Answer(NamedTuple):
+    """What the system put out until it had dealt with one input. Times are on the timeline."""
+
+    time: float
+    outputs: list[Output]
+    camera: CameraRecord | None = None  # if the input was a frame
+    stamp: float = 0.0  # of that frame
+    lens: Calibration | None = None
 
 
 class Rerun:
     """A decision takes as long as the recorded ones did, however fast this machine is.
 
     A recorder may take one topic in later than another, so the two inputs are merged by time.
+    One waits at most `patience` seconds for the other.
     """
 
     def __init__(
-        self, vehicle: Vehicle, calibration: Calibration | None, settings: SystemSettings
+        self,
+        vehicle: Vehicle,
+        calibration: Calibration | None,
+        settings: SystemSettings,
+        patience: float = math.inf,
     ) -> None:
-        self._vehicle, self._settings = vehicle, settings
+        self._vehicle, self._settings, self._patience = vehicle, settings, patience
         self._calibration = calibration
         self.system = SystemUnderTest(vehicle, calibration, settings) if calibration else None
         self._latencies: deque[float] = deque(maxlen=_LATENCIES_KEPT)
         self._answered = self._newest_frame = self._now = 0.0
         self._frames: deque[_Delivery] = deque()
         self._states: deque[_Delivery] = deque()
-        self._timeline = HostTimeline()  # so that the merging outlasts a step of the clock
+        self.timeline = HostTimeline()  # so that the merging outlasts a step of the clock
 
     def feed(self, signal: object, arrival: float | None = None) -> Iterator[Output]:
-        signal = self._timeline.place(signal, arrival)
+        for answer in self.answers(signal, arrival):
+            yield from self.as_published(answer)
+
+    def finish(self) -> Iterator[Output]:
+        for answer in self.last_answers():
+            yield from self.as_published(answer)
+
+    def as_published(self, answer: Answer) -> list[Output]:
+        """Stamped by the host's clock."""
+        return [shifted(output, -self.timeline.shift) for output in answer.outputs]
+
+    def answers(self, signal: object, arrival: float | None = None) -> Iterator[Answer]:
+        signal = self.timeline.place(signal, arrival)
         if isinstance(signal, HmiOutput):
             self._note_latency(signal)
         elif isinstance(signal, VehicleState):
@@ -60,29 +87,34 @@ class Rerun:
         elif isinstance(signal, CameraRecord):
             with suppress(ValueError):
                 self._on_camera(signal)
-        frames, states = self._frames, self._states
-        while (frames and states) or len(frames) > _FRAMES_HELD or len(states) > _STATES_HELD:
-            yield from self._deliver_earliest()
+        while (self._frames and self._states) or self._has_waited_enough():
+            yield self._deliver_earliest()
 
-    def finish(self) -> Iterator[Output]:
+    def last_answers(self) -> Iterator[Answer]:
         while self._frames or self._states:
-            yield from self._deliver_earliest()
+            yield self._deliver_earliest()
 
-    def _deliver_earliest(self) -> list[Output]:
+    def _has_waited_enough(self) -> bool:
+        queue, most = (self._frames, _FRAMES_HELD) if self._frames else (self._states, _STATES_HELD)
+        return bool(queue) and (
+            len(queue) > most or queue[-1].time - queue[0].time > self._patience
+        )
+
+    def _deliver_earliest(self) -> Answer:
         queue = min(filter(None, (self._states, self._frames)), key=lambda queue: queue[0].time)
-        time, signal, to_frame, stamp = queue.popleft()
+        time, signal, camera, stamp = queue.popleft()
         if not 0 < self._now - time < _LONGEST_LATENCY:  # an estimate must not turn the clock back
             self._now = time
         try:
-            signal = replace(to_frame(signal), time=stamp) if to_frame else signal
+            signal = replace(self._frame_of(camera, signal), time=stamp) if camera else signal
         except ValueError:
-            return []
+            return Answer(self._now, [], camera, stamp)
         if self.system is None and isinstance(signal, Frame) and self._vehicle.camera:
             height, width = signal.pixels.shape[:2]
             if lens := self._vehicle.camera.stated_lens(width, height):
                 self._calibrate(lens)
         outputs = self.system.feed(signal, self._now) if self.system else []
-        return [shifted(output, -self._timeline.shift) for output in outputs]
+        return Answer(self._now, outputs, camera, stamp, self._calibration)
 
     def _note_latency(self, output: HmiOutput) -> None:
         latency = output.time - output.frame_time
@@ -94,14 +126,15 @@ class Rerun:
         message = decode(camera.record)
         if camera.topic is topics.CAMERA_INFO:
             self._calibrate(calibration_from_info(message))
-        elif (time := self._timeline.placed(seconds(message.header.stamp))) != self._newest_frame:
+        elif (time := self.timeline.placed(seconds(message.header.stamp))) != self._newest_frame:
             self._newest_frame = time
             latency = statistics.median_high(self._latencies or [_UNRECORDED_LATENCY])
-            to_frame = camera.to_frame if camera.topic is topics.IMAGE else self._decompress
-            self._frames.append(_Delivery(time + latency, message, to_frame, time))
+            self._frames.append(_Delivery(time + latency, message, camera, time))
 
-    def _decompress(self, message: Any) -> Frame:
-        """As finely as the live node does."""
+    def _frame_of(self, camera: CameraRecord, message: Any) -> Frame:
+        """As finely as the live node decodes it."""
+        if camera.topic is topics.IMAGE:
+            return camera.to_frame(message)
         least_width = self.system.tracker.least_width if self.system else math.inf
         return frame_from_compressed(message, least_width)
 

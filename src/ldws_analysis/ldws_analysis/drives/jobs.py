@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ldws_analysis.bags.judging import recorded_parameters
 from ldws_analysis.detection import DetectSettings, load_camera
 from ldws_analysis.drives.sources import BagSource, FootageSource, Source
 from ldws_analysis.footage import Footage
 from ldws_analysis.overrides import with_values
+from ldws_analysis.parameters import recorded_parameters
 from ldws_common.camera import Calibration
 from ldws_common.errors import InputError
 from ldws_common.vehicle import Vehicle, load_vehicle

@@ -27,9 +27,9 @@ MODULES = {
     "simulator": "track_sim.node",
     "console": "track_console.node",
     "collector": "track_console.collecting.node",
-    "viewer": "track_console.viewer.node",
+    "viewer": "ldws_bringup.replaying.viewer",
     "recorder": "track_recorder.node",
-    "player": "track_recorder.player",
+    "player": "ldws_bringup.replaying.player",
     "doctor": "ldws_doctor.node",
     "defective": "ldws_bringup.defective_node",
     "resuming_validator": "ldws_bringup.resuming_node",
@@ -38,7 +38,7 @@ MODULES = {
 _INSTALLED_BY = {
     "gnss": "track_validator",
     "recorder": "ldws_bringup",
-    "player": "ldws_bringup",
+    "viewer": "track_console",
     "doctor": "ldws_bringup",
 }
 # They can wait for a core, as when they start again, and a warning cannot.

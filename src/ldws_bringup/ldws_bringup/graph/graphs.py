@@ -8,14 +8,8 @@ from pathlib import Path
 from ldws_analysis.version import software_version
 from ldws_bringup.defects import DEFECTS
 from ldws_bringup.graph.description import Graph, node_spec
-from ldws_bringup.graph.pieces import (
-    VEHICLE_FILE,
-    judging_nodes,
-    node_environment,
-    prepare_folder,
-    recorder_node,
-    system_nodes,
-)
+from ldws_bringup.graph.folders import VEHICLE_FILE, node_environment, prepare_folder
+from ldws_bringup.graph.pieces import judging_nodes, recorder_node, system_nodes
 from ldws_bringup.session import Rehearsal, Session
 from ldws_common.calibration_files import load_calibration
 from ldws_common.errors import InputError

@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from ldws_bringup.graph.description import Graph, node_spec
-from ldws_bringup.graph.pieces import folder_with, node_environment
+from ldws_bringup.graph.folders import folder_with, node_environment
 from ldws_common.settings import Settings
 from ldws_perception.settings import PerceptionSettings
 from ldws_vehicle.motion import MotionSettings

@@ -30,7 +30,7 @@ def replay(
         typer.Option(metavar="DIR", help="Folder for the logs. Default: a new one in results/."),
     ] = None,
 ) -> None:
-    """Play a bag through today's live nodes, with a page to pause, step and seek.
+    """Play a bag through today's system, with a page to pause, step and seek.
 
     Example: ldws replay results/monday/bag --paused --set warning.threshold=0.05
     """

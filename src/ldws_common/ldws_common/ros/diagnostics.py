@@ -1,5 +1,6 @@
 """A node's line on /diagnostics (REP 107). For people only: no watchdog relies on it."""
 
+from collections.abc import Callable
 from enum import IntEnum
 from typing import Any
 
@@ -19,10 +20,15 @@ class Level(IntEnum):
 
 
 class Diagnostics:
-    """Publishes the newest report once a second, and at once when its level changes."""
+    """Publishes the newest report once a second, and at once when its level changes.
 
-    def __init__(self, node: CoreNode[Any]) -> None:
-        self._node = node
+    A replay speaks for another node, by its `name` and its clock.
+    """
+
+    def __init__(
+        self, node: CoreNode[Any], name: str = "", now: Callable[[], float] | None = None
+    ) -> None:
+        self._name, self._now = name or node.get_name(), now or node.now
         self._outlet = node.outlet(topics.DIAGNOSTICS)
         self._level, self._message = Level.WARN, "starting"
         self._values: dict[str, object] = {}
@@ -37,11 +43,11 @@ class Diagnostics:
     def _publish(self) -> None:
         status = DiagnosticStatus(
             level=bytes([self._level]),
-            name=f"ldws: {self._node.get_name()}",
+            name=f"ldws: {self._name}",
             message=self._message,
             hardware_id="ldws",
             values=[KeyValue(key=key, value=str(value)) for key, value in self._values.items()],
         )
         array = DiagnosticArray(status=[status])
-        set_stamp(array.header.stamp, self._node.now())
+        set_stamp(array.header.stamp, self._now())
         self._outlet(array)

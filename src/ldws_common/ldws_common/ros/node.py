@@ -70,6 +70,9 @@ class Outlet(Generic[Value]):
     def __call__(self, value: Value) -> None:
         self._publisher.publish(self.message(value))
 
+    def send_serialised(self, data: bytes) -> None:
+        self._publisher.publish(data)
+
     def message(self, value: Value) -> Any:
         message: Any = to_message(value, _our_message_class) if self._converts else value
         if hasattr(message, "header") and not message.header.frame_id:
@@ -92,6 +95,7 @@ class CoreNode(Node, Generic[Model]):  # type: ignore[misc]
         self.settings = declare(self, model)
         self.simulated = bool(self.get_parameter("use_sim_time").value)
         self.finished = False  # set it to end the process
+        self.guests: list[Node] = []  # other nodes of this process, which it spins too
         self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
         self._ticks: list[Tick] = []
         self._batches = self.batches and not self.simulated
@@ -174,7 +178,7 @@ class CoreNode(Node, Generic[Model]):  # type: ignore[misc]
         pulse = None if self.simulated else Pulse()
         if pulse:
             self.create_timer(PULSE_PERIOD, pulse, clock=self._steady_clock)
-        spin(self, lambda: bool(_stop_signals or self.finished), self._ticks, pulse)
+        spin([self, *self.guests], lambda: bool(_stop_signals or self.finished), self._ticks, pulse)
         self.take_messages()
 
     def close(self) -> None:

@@ -69,7 +69,7 @@ class Pulse:
 
 
 def spin(
-    node: Node, is_over: Callable[[], bool], ticks: Sequence[Tick], pulse: Pulse | None
+    nodes: Sequence[Node], is_over: Callable[[], bool], ticks: Sequence[Tick], pulse: Pulse | None
 ) -> None:
     """The events executor has one queue without a bound, so `ticks` are let past it.
 
@@ -77,7 +77,8 @@ def spin(
     turn, and DDS drops the rest.
     """
     executor = Executor()
-    executor.add_node(node)
+    for node in nodes:
+        executor.add_node(node)
     while pulse and not (isinstance(executor, SingleThreadedExecutor) or is_over()):
         executor.spin_once(_STOP_CHECK_PERIOD)
         now = time.monotonic()
@@ -85,8 +86,9 @@ def spin(
             if tick.passed_over(now) > _QUEUED_AHEAD:
                 tick.go_ahead()
         if pulse.is_starved(now):
-            executor.remove_node(node)
-            executor = SingleThreadedExecutor()
-            executor.add_node(node)
+            starved, executor = executor, SingleThreadedExecutor()
+            for node in nodes:
+                starved.remove_node(node)
+                executor.add_node(node)
     while not is_over():
         executor.spin_once(_STOP_CHECK_PERIOD)

@@ -1,123 +1,136 @@
-const ABSENT = "–";
-const BEFORE_A_WARNING = 2; // s
-const element = (id) => document.getElementById(id);
-const fixed = (value, places) => value?.toFixed(places) ?? ABSENT;
-const shown = {}; // what each list was last drawn from, so that a button outlives a click on it
+// Follows the player and steers it. A view is drawn only with its own frame and plots.
+import { draw, element } from "./viewer_panels.js";
+
+const PERIOD = 40; // ms between views
+const SAME = 0.001; // s
+const main = document.querySelector("main");
+const fetched = {}; // by route: the key that it was fetched for, and what came
 let view = {};
 let refusal = "";
-let dragging = false;
+const orders = []; // they are sent one by one, so that they keep their order
+let given = 0; // the number of orders so far
+let wantsPause = null; // after the orders that no view shows yet
+let lastJump = null; // likewise, so that keys in quick succession add up
+let isDragging = false;
+let wake = () => {};
 
-async function control(name, number = "") {
-  try {
-    const answer = await fetch(`control/${name}`, { method: "POST", body: String(number) });
-    refusal = answer.ok ? await answer.text() : "That was not understood.";
-  } catch {
-    refusal = "The replay has ended.";
-  }
-}
-
-function make(tag, text, more = {}) {
-  return Object.assign(document.createElement(tag), { textContent: text }, more);
-}
-
-function hasChanged(name) {
-  const before = shown[name];
-  shown[name] = JSON.stringify(view[name]);
-  return shown[name] !== before;
-}
-
-function outcome(it) {
-  if (!it) return make("td", ABSENT);
-  const margin = it.margin === null ? "no warning" : `${fixed(it.margin, 3)} m`;
-  return make("td", `${margin}, ${it.verdict}`, { className: it.verdict, title: it.reasons.join("\n") });
-}
-
-function drawLists() {
-  if (hasChanged("runs")) {
-    const rows = view.runs.map((run, index) => {
-      const [row, first] = [make("tr", ""), make("td", "")];
-      first.append(make("button", `Run ${index + 1}`, { onclick: () => control("go_to_run", index + 1) }));
-      row.append(first, make("td", run.side), make("td", fixed(run.rate, 2)), outcome(run.recorded), outcome(run.now));
-      return row;
-    });
-    element("runs").tBodies[0].replaceChildren(...rows);
-    element("runs").hidden = !rows.length;
-  }
-  if (hasChanged("warnings")) {
-    const buttons = view.warnings.map(([time, side]) =>
-      make("button", `${side}, ${fixed(time, 2)} s`, {
-        onclick: () => control("seek", Math.max(time - BEFORE_A_WARNING, 0)),
-      }));
-    element("warnings").replaceChildren(...(buttons.length ? buttons : ["None so far."]));
-  }
-}
-
-function drawPlots() {
-  const last = view.history.at(-1) ?? [];
-  element("plots").querySelectorAll("svg").forEach((plot, side) => {
-    for (const [kind, column] of [["seen", 1 + side], ["true", 3 + side]]) {
-      const steps = view.history.map((row, index) => {
-        const isJoined = (view.history[index - 1]?.[column] ?? null) !== null;
-        return row[column] === null ? "" : `${isJoined ? "L" : "M"}${row[0] - last[0]} ${-row[column]}`;
-      });
-      plot.querySelector(`.${kind}`).setAttribute("d", steps.join(""));
-      plot.previousElementSibling.querySelector(`.${kind} b`).textContent = fixed(last[column], 3);
+async function sendOrders() {
+  while (orders.length) {
+    const [name, number] = orders[0];
+    try {
+      const answer = await fetch(`control/${name}`, { method: "POST", body: String(number) });
+      refusal = answer.ok ? await answer.text() : "That was not understood.";
+    } catch {
+      refusal = "The replay has ended.";
     }
-  });
+    orders.shift();
+    wake();
+  }
 }
 
-function draw() {
-  element("label").textContent = document.title = view.label;
-  const atEnd = view.paused && view.duration - view.position < 0.5 ? "At the end" : "";
-  element("status").textContent = refusal || (view.seeking ? "Seeking" : atEnd);
-  element("play").textContent = view.paused ? "Play" : "Pause";
-  const clock = new Date(1000 * view.utc).toISOString().slice(11, 23);
-  element("time").textContent = `${fixed(view.position, 2)} of ${fixed(view.duration, 1)} s · ${clock} UTC`;
-  element("position").max = view.duration;
-  if (!dragging && !view.seeking) element("position").value = view.position;
-  if (hasChanged("rate")) {
-    const rates = element("rate");
-    if (![...rates.options].some((it) => Number(it.value) === view.rate)) rates.add(new Option(`${view.rate}×`, view.rate));
-    rates.value = view.rate;
-  }
-  for (const fact of element("facts").querySelectorAll("dd")) {
-    const value = view.facts[fact.id] ?? ABSENT;
-    fact.textContent = value;
-    fact.parentElement.classList.toggle("on", /^(left|right|undirected|flashing|constant|fail)/.test(value));
-  }
-  if (view.frame && element("frame").complete && hasChanged("frame")) {
-    Object.assign(element("frame"), { src: `frame?${view.frame}`, hidden: false });
-  }
-  drawPlots();
-  drawLists();
+function control(name, number = "") {
+  if (name === "seek" && orders.length > 1 && orders.at(-1)[0] === "seek") orders.pop(); // a drag
+  wantsPause = { pause: true, step: true, step_back: true, resume: false }[name] ?? wantsPause;
+  given += 1;
+  main.ariaBusy = "true";
+  if (orders.push([name, number]) === 1) sendOrders();
+}
+
+async function picture(answer) {
+  const blob = await answer.blob();
+  if (!blob.size) return "";
+  const image = Object.assign(new Image(), { src: URL.createObjectURL(blob) });
+  await image.decode();
+  return image.src;
+}
+
+// Returns what is new. Each is kept until the view gives it another key.
+async function fetchParts(next) {
+  const readers = { frame: picture, plots: (it) => it.text(), timeline: (it) => it.text() };
+  const keys = { frame: next.picture, plots: next.plots, timeline: next.timeline };
+  const stale = Object.keys(keys).filter((route) => keys[route] !== fetched[route]?.key);
+  const read = async (route) => (keys[route] ? readers[route](await fetch(`${route}?at=${next.position}`)) : "");
+  return Promise.all(stale.map(async (route) => [route, { key: keys[route], content: await read(route) }]));
 }
 
 async function follow() {
+  const [givenBefore, wasIdle] = [given, !orders.length];
   try {
-    view = await (await fetch("view")).json();
+    const next = await (await fetch("view")).json();
+    if (next.label) show(next, await fetchParts(next), wasIdle && given === givenBefore);
   } catch {
     element("status").textContent = "The replay has ended.";
     return setTimeout(follow, 1000);
   }
-  if (view.label) draw();
-  setTimeout(follow, 60);
+  await new Promise((resolve) => setTimeout((wake = resolve), main.ariaBusy === "true" ? 10 : PERIOD));
+  follow();
 }
 
-const playOrPause = () => control(view.paused ? "resume" : "pause");
-const KEYS = { " ": playOrPause, ArrowLeft: () => control("step_back"), ArrowRight: () => control("step") };
-element("play").onclick = playOrPause;
-element("back").onclick = KEYS.ArrowLeft;
-element("step").onclick = KEYS.ArrowRight;
-element("rate").onchange = (event) => control("set_rate", event.target.value);
-element("position").oninput = () => (dragging = true);
-element("position").onchange = async (event) => {
-  await control("seek", event.target.value);
-  dragging = false;
+function show(next, parts, isAfterOrders) {
+  view = next;
+  for (const [route, part] of parts) {
+    if (route === "frame") URL.revokeObjectURL(fetched.frame?.content);
+    else element(route).innerHTML = part.content; // the report's own plots, with all text escaped
+    fetched[route] = part;
+  }
+  draw(view, fetched.frame?.content, refusal, goTo);
+  const isSettled = isAfterOrders && !view.seeking;
+  main.ariaBusy = String(!isSettled);
+  if (isSettled) wantsPause = lastJump = null;
+  if (isAfterOrders && !isDragging) element("position").value = view.position;
+}
+
+const goTo = {
+  time: (seconds) => control("seek", (lastJump = Math.min(Math.max(seconds, 0), view.duration))),
+  run: (index) => goTo.time(view.runs[index].approach),
 };
-document.addEventListener("keydown", (event) => {
-  const isOwn = event.target.matches(event.key === " " ? "button, select" : "select");
-  if (!KEYS[event.key] || isOwn || event.ctrlKey || event.altKey || event.metaKey) return;
-  event.preventDefault();
-  KEYS[event.key]();
-});
+
+function goToNext(times, isForward) {
+  const from = lastJump ?? view.position;
+  const time = isForward ? times.find((it) => it > from + SAME) : times.findLast((it) => it < from - SAME);
+  if (time !== undefined) goTo.time(time);
+}
+
+function step(name, event) {
+  for (let count = event.shiftKey ? 10 : 1; count; count -= 1) control(name);
+}
+
+const approaches = () => (view.runs ?? []).map((run) => run.approach).sort((a, b) => a - b);
+const KEYS = {
+  " ": () => control((wantsPause ?? view.paused) ? "resume" : "pause"),
+  arrowleft: (event) => step("step_back", event),
+  arrowright: (event) => step("step", event),
+  home: () => goTo.time(0),
+  end: () => goTo.time(view.duration),
+  n: () => goToNext(approaches(), true),
+  p: () => goToNext(approaches(), false),
+  w: (event) => goToNext((view.warnings ?? []).map(([time]) => time), !event.shiftKey),
+};
+
+// No control keeps one of these keys to itself. Enter still presses a button, and opens the list.
+for (const kind of ["keydown", "keyup"]) {
+  document.addEventListener(kind, (event) => {
+    const action = KEYS[event.key?.toLowerCase()];
+    if (!action || event.ctrlKey || event.altKey || event.metaKey) return;
+    event.preventDefault();
+    const isBacklog = event.repeat && orders.length; // a held key stops when it is let go
+    if (kind === "keydown" && view.label && !isBacklog) action(event);
+  });
+}
+element("play").onclick = KEYS[" "];
+element("back").onclick = KEYS.arrowleft;
+element("step").onclick = KEYS.arrowright;
+element("rate").onchange = (event) => control("set_rate", event.target.value);
+element("position").oninput = (event) => goTo.time(Number(event.target.value));
+element("position").onpointerdown = () => (isDragging = true);
+for (const kind of ["pointerup", "pointercancel"]) addEventListener(kind, () => (isDragging = false));
+element("timeline").onpointermove = (event) => event.buttons && seekTo(event, [0, view.duration]);
+element("timeline").onpointerdown = (event) => seekTo(event, [0, view.duration]);
+element("plots").onpointerdown = (event) => seekTo(event, view.window);
+
+function seekTo(event, [start, end]) {
+  const box = event.target.closest(".strip, .band, .axis")?.getBoundingClientRect();
+  if (box && event.clientX >= box.left) goTo.time(start + ((end - start) * (event.clientX - box.left)) / box.width);
+}
+
 follow();

@@ -1,126 +1,143 @@
-"""The page's web server, on loopback and on threads of its own.
+"""The routes of the replay's page, on loopback.
 
-The page asks for /view, and for /frame when that has changed. It posts to /control/NAME, with a
-number as the body where the control takes one.
+The page asks for /view, and for /frame, /plots and /timeline when the view says that they have
+changed; `at` is the position that it asks about. It posts to /control/NAME, with a number as the
+body where the control takes one.
 """
 
-import errno
+import asyncio
 import json
 import math
-import threading
-from collections.abc import Callable, Mapping
-from http import HTTPStatus
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
+from collections.abc import Callable
+from concurrent.futures import Future
+from functools import cached_property, partial
 from time import monotonic
-from typing import Any
+from typing import Any, Protocol
 
-from ldws_common.errors import InputError
+from aiohttp import web
+
+from ldws_common.signals import PlayerState
 from track_console.access import Guard
-from track_console.settings import DEFAULT_PORT
+from track_console.page_server import PageServer
 
 _HOST = "127.0.0.1"
-_DATA = Path(__file__).parents[1] / "data"
-_FILES = {
-    "/": ("viewer.html", "text/html"),
-    "/viewer.css": ("viewer.css", "text/css"),
-    "/viewer.js": ("viewer.js", "text/javascript"),
-}
-_POLICY = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'"
 _BODY_LIMIT = 40  # bytes
+_FURTHEST = 1e9  # s
+_ANSWER_WITHIN = 10.0  # s
 _WATCHED_FOR = 90.0  # s after a request: a browser lets a hidden page ask once a minute
+_ROUTES = {
+    "view": "application/json",
+    "frame": "image/jpeg",
+    "plots": "text/html",
+    "timeline": "text/html",
+    "report.css": "text/css",
+}
 # Given a name and a number, it answers with why not, or nothing. A KeyError is no such control.
-Control = Callable[[str, float], str]
+Control = Callable[[str, float], "Future[str]"]
 
 
-class ViewerServer(ThreadingHTTPServer):
-    def __init__(self, port: int, control: Control) -> None:
-        self.control = control
-        self.view, self.frame = b"{}", b""
-        self.asked_at = -math.inf
-        try:
-            super().__init__((_HOST, port), _Request)
-        except OSError as error:
-            if (port, error.errno) != (DEFAULT_PORT, errno.EADDRINUSE):
-                problem = f"Cannot listen on port {port} ({error.strerror})"
-                raise InputError(problem, "Set viewer.port, to 0 for any free one") from None
-            super().__init__((_HOST, 0), _Request)
-        threading.Thread(target=self.serve_forever, args=(0.1,), daemon=True).start()
+class Views(Protocol):
+    """Of a position, in seconds."""
 
-    @property
-    def address(self) -> str:
-        return f"http://{_HOST}:{self.server_port}/"
+    def view(self, seconds: float, /) -> dict[str, Any]: ...
+
+    def frame(self, seconds: float, /) -> bytes: ...
+
+    def plots(self, seconds: float, /) -> str: ...
+
+    def timeline(self) -> str: ...
+
+    def stylesheet(self) -> str: ...
+
+    def close(self) -> None: ...
+
+
+class ViewerServer(PageServer):
+    """Keep its `player` up to date. The callbacks are called on the server's thread."""
+
+    # The plots are placed by their style attributes.
+    more_policy = "img-src 'self' blob: data:; style-src 'self' 'unsafe-inline'"
+
+    def __init__(
+        self, port: int, label: str, control: Control, open_views: Callable[[], Views]
+    ) -> None:
+        self._label, self._control, self._open_views = label, control, open_views
+        self.player: PlayerState | None = None
+        self._asked_at = -math.inf
+        super().__init__(Guard(_HOST), port, "viewer.html", "replay")
+        self._loop.call_soon_threadsafe(lambda: self._views)  # before the page has to wait for it
 
     @property
     def is_watched(self) -> bool:
-        return monotonic() - self.asked_at < _WATCHED_FOR
+        return monotonic() - self._asked_at < _WATCHED_FOR
 
-    def show(self, view: Mapping[str, Any], frame: bytes, frame_time: float) -> None:
-        self.frame = frame
-        self.view = json.dumps({**view, "frame": frame_time}, allow_nan=False).encode()
+    def add_routes(self, router: web.UrlDispatcher) -> None:
+        for name in _ROUTES:
+            router.add_get(f"/{name}", self._get)
+        router.add_post("/control/{name}", self._steer)
 
-    def close(self) -> None:
-        self.shutdown()
-        self.server_close()
+    async def take_leave(self) -> None:
+        self._views.close()
 
-    def handle_error(self, *_: Any) -> None:
-        """A page that is closed in the middle of an answer is no news."""
+    @cached_property
+    def _views(self) -> Views:
+        return self._open_views()
 
+    @property
+    def _position(self) -> float:
+        return _position_of(self.player) if self.player else 0.0
 
-class _Request(BaseHTTPRequestHandler):
-    server: ViewerServer
-    timeout = 10  # s
-
-    def do_GET(self) -> None:
-        path = self.path.partition("?")[0]
-        if not self._is_allowed(needs_origin=False):
-            return
-        if path in _FILES:
-            name, kind = _FILES[path]
-            self._answer((_DATA / name).read_bytes(), f"{kind}; charset=utf-8")
-        elif path == "/view":
-            self.server.asked_at = monotonic()
-            self._answer(self.server.view, "application/json")
-        elif path == "/frame":
-            self._answer(self.server.frame, "image/jpeg")
-        else:
-            self.send_error(HTTPStatus.NOT_FOUND)
-
-    def do_POST(self) -> None:
-        if not self._is_allowed(needs_origin=True):
-            return
-        try:
-            length = int(self.headers.get("Content-Length", 0))
-            number = float(self.rfile.read(length) or 0) if 0 <= length <= _BODY_LIMIT else math.nan
-            if not math.isfinite(number):
-                raise ValueError(number)
-            refusal = self.server.control(self.path.removeprefix("/control/"), number)
-        except (ValueError, KeyError):
-            self.send_error(HTTPStatus.BAD_REQUEST)
-        else:
-            self._answer(refusal.encode(), "text/plain; charset=utf-8")
-
-    def log_message(self, *_: Any) -> None:
-        pass
-
-    def _is_allowed(self, *, needs_origin: bool) -> bool:
-        """Any web site can post to this computer, or point a name of its own at it."""
-        guard, host, origin = Guard(_HOST), self.headers.get("Host", ""), self.headers.get("Origin")
-        is_own = guard.is_own_page(origin or "", host) or not (origin or needs_origin)
-        if not (is_allowed := guard.knows_host(host) and is_own):
-            self.send_error(HTTPStatus.FORBIDDEN, "Only the replay's own page may connect")
-        return is_allowed
-
-    def _answer(self, body: bytes, kind: str) -> None:
-        self.send_response(HTTPStatus.OK)
-        headers = {
-            "Content-Type": kind,
-            "Content-Length": str(len(body)),
-            "Content-Security-Policy": _POLICY,
-            "Cache-Control": "no-store",
-            "X-Content-Type-Options": "nosniff",
+    async def _get(self, request: web.Request) -> web.Response:
+        name, views = request.path.lstrip("/"), self._views
+        at = _number(request.query["at"]) if "at" in request.query else self._position
+        makers: dict[str, Callable[[], str | bytes]] = {
+            "view": self._view,
+            "frame": partial(views.frame, at),
+            "plots": partial(views.plots, at),
+            "timeline": views.timeline,
+            "report.css": views.stylesheet,
         }
-        for name, value in headers.items():
-            self.send_header(name, value)
-        self.end_headers()
-        self.wfile.write(body)
+        body = makers[name]()
+        return self.answer(request, body.encode() if isinstance(body, str) else body, _ROUTES[name])
+
+    def _view(self) -> str:
+        """Empty until the player has spoken."""
+        self._asked_at = monotonic()
+        if (player := self.player) is None:
+            return "{}"
+        view = self._views.view(position := _position_of(player))
+        steering = {
+            "label": self._label,
+            "position": position,
+            "duration": round(player.end_time - player.start_time, 6),
+            "rate": player.rate,
+            "paused": player.paused,
+            "seeking": player.seeking or not view["is_known"],
+        }
+        return json.dumps(view | steering, allow_nan=False)
+
+    async def _steer(self, request: web.Request) -> web.Response:
+        if (request.content_length or 0) > _BODY_LIMIT:
+            raise web.HTTPBadRequest
+        try:
+            reply = self._control(request.match_info["name"], _number(await request.read() or "0"))
+            refusal = await asyncio.wait_for(asyncio.wrap_future(reply), _ANSWER_WITHIN)
+        except KeyError:
+            raise web.HTTPBadRequest from None
+        except asyncio.TimeoutError:
+            refusal = "The player does not answer."
+        return self.answer(request, refusal.encode(), "text/plain")
+
+
+def _position_of(player: PlayerState) -> float:
+    return round(player.time - player.start_time, 6)
+
+
+def _number(text: str | bytes) -> float:
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not abs(number) < _FURTHEST:
+        raise web.HTTPBadRequest
+    return number

@@ -13,7 +13,8 @@ class ViewerSettings(Settings):
 
 
 class ViewerNodeSettings(ViewerSettings):
+    tape: RelativePath | None = setting(None, "The folder of the player's tape")
     vehicle: RelativePath | None = setting(None, "The vehicle file, to draw the tyres to scale")
     protocol: ChosenProtocol = UN_R130
-    has_verdicts: bool = setting(True, "The bag holds verdicts to set beside the new ones")
+    has_verdicts: bool = setting(True, "Not used: the tape tells")
     simulated: bool = setting(False, "Mark the page as showing a simulation")

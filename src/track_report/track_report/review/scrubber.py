@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ldws_common.r130 import KMH
-from ldws_common.signals import Cue, HmiOutput, Side, State, SystemState
+from ldws_common.signals import Cue, HmiOutput, Side, State, SystemState, TrackState
 from track_report.blocks import Band, Label, Readout, Scrubber, Tone
 from track_report.review.above import outlines
 from track_report.review.episode import ROUNDING, Episode, newest
@@ -65,7 +65,7 @@ def scrubber(episode: Episode, subject: Subject) -> Scrubber:
         frame=Readout("frame", "", "", [subject.clock(s.time) if s else ABSENT for s in shown]),
         above=list(outlines(episode, stops, subject.vehicle_width, {subject.side: subject.paint})),
         strips=list(filter(None, map(timeline.plot, _plots(episode, subject)))),
-        bands=list(_bands(episode, timeline)),
+        bands=list(bands(episode, timeline)),
         ticks=timeline.ticks(origin),
         axis=f"Seconds from the {first.lower()}",
     )
@@ -85,40 +85,44 @@ def _stops(episode: Episode, events: Sequence[float]) -> list[float]:
 
 def _plots(episode: Episode, subject: Subject) -> Iterator[Plot]:
     side, limit = subject.side, subject.limit or 0.0
-    truths = episode.truth
-    markings = [(lanes.time, lanes.marking(side)) for lanes in episode.lanes]
-
-    def true(values: Iterator[float]) -> Curve:
-        return Curve("true", _TRUE, list(zip((t.time for t in truths), values, strict=True)))
-
-    def perceived(name: str, shift: float = 0.0) -> Curve:
-        samples = [(time, getattr(m, name) + shift if m else math.nan) for time, m in markings]
-        return Curve("perceived", _PERCEIVED, samples, is_held=True)
-
-    distances = (t.left_distance if side is Side.LEFT else t.right_distance for t in truths)
     target = f"{side.word} marking" if subject.limit is None else "limit line"
-    yield Plot(
-        "distance",
-        f"Tyre to the {target}, m",
-        [true(distance + limit for distance in distances), perceived("distance", limit)],
-        places=3,
-        height=130,
-        least_span=0.5,
+    yield replace(
+        distances(episode, side, f"Tyre to the {target}, m", limit),
         paint=(limit - subject.paint, limit) if subject.paint else None,
         lines={("Its edge" if subject.limit is None else "Limit line"): 0.0, **subject.lines},
     )
-    rates = [true(side.sign * t.lateral_speed for t in truths), perceived("approach_speed")]
+    true = _true(episode, lambda truth: side.sign * truth.lateral_speed)
+    rates = [true, perceived(episode, side, "approach_speed")]
     yield Plot("rate", "Rate of departure, m/s", rates, places=2, height=64, least_span=0.4)
-    reported = Curve(
-        "reported", _PERCEIVED, [(v.time, v.speed / KMH) for v in episode.vehicle], True
-    )
-    speeds = [true(t.speed / KMH for t in truths), reported]
-    yield Plot("speed", "Speed, km/h", speeds, places=1, height=44, least_span=6.0)
+    yield speeds(episode)
 
 
-def _bands(episode: Episode, timeline: Timeline) -> Iterator[Band]:
+def distances(episode: Episode, side: Side, title: str, limit: float = 0.0) -> Plot:
+    true = _true(episode, lambda truth: getattr(truth, f"{side.word}_distance") + limit)
+    curves = [true, perceived(episode, side, "distance", limit)]
+    return Plot("distance", title, curves, places=3, height=130, least_span=0.5)
+
+
+def speeds(episode: Episode) -> Plot:
+    reported = [(vehicle.time, vehicle.speed / KMH) for vehicle in episode.vehicle]
+    true = _true(episode, lambda truth: truth.speed / KMH)
+    curves = [true, Curve("reported", _PERCEIVED, reported, is_held=True)]
+    return Plot("speed", "Speed, km/h", curves, places=1, height=44, least_span=6.0)
+
+
+def perceived(episode: Episode, side: Side, name: str, shift: float = 0.0) -> Curve:
+    markings = ((lanes.time, lanes.marking(side)) for lanes in episode.lanes)
+    samples = [(time, getattr(m, name) + shift if m else math.nan) for time, m in markings]
+    return Curve("perceived", _PERCEIVED, samples, is_held=True)
+
+
+def _true(episode: Episode, value: Callable[[TrackState], float]) -> Curve:
+    return Curve("true", _TRUE, [(truth.time, value(truth)) for truth in episode.truth])
+
+
+def bands(episode: Episode, timeline: Timeline) -> Iterator[Band]:
     if episode.states:
-        yield timeline.band("State", episode.states, _state_word)
+        yield timeline.band("State", episode.states, state_word)
     if episode.outputs:
         for name in ("lamp", "buzzer", "seat"):
             given = list(_as_given(episode.outputs, name))
@@ -131,8 +135,8 @@ def _bands(episode: Episode, timeline: Timeline) -> Iterator[Band]:
         )
 
 
-def _state_word(state: SystemState) -> tuple[str, Tone]:
-    if state.warning:
+def state_word(state: SystemState, *, with_warning: bool = True) -> tuple[str, Tone]:
+    if state.warning and with_warning:
         return f"warns {state.warning.word}", "doubtful"
     words = ", ".join((state.state.word, *state.faults)).replace("_", " ")
     return words, _STATE_TONES.get(state.state, "neutral")

@@ -1,0 +1,59 @@
+"""The process that makes the pass, so that neither the player nor the page waits for a core."""
+
+import multiprocessing
+import signal
+import sqlite3
+from contextlib import closing, suppress
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+import cv2
+
+from ldws_analysis.replay.ahead import pass_over
+from ldws_analysis.replay.job import Job, open_tape
+from ldws_common.errors import InputError
+
+
+class Worker:
+    """Make it while this process has no threads, as it is forked."""
+
+    def __init__(self) -> None:
+        forking = multiprocessing.get_context("fork")
+        self._pipe, its_end = forking.Pipe()
+        self._process = forking.Process(target=self._serve, args=(its_end,), daemon=True)
+        self._process.start()
+        its_end.close()
+
+    def begin(self, job: Job, folder: Path) -> None:
+        """A pass that is under way is given up."""
+        self._pipe.send((job, folder))
+
+    def check(self) -> None:
+        """Raises what has stopped the pass."""
+        try:
+            problem = self._pipe.recv() if self._pipe.poll() else None
+        except (EOFError, OSError):
+            problem = "The pass over the bag has ended too soon. The player's log may say why."
+        if problem:
+            raise InputError(problem)
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.join()
+
+    def _serve(self, pipe: Connection) -> None:
+        self._pipe.close()
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # the player ends it
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        cv2.setNumThreads(1)
+        with suppress(EOFError, BrokenPipeError):  # the player has gone
+            while True:
+                job, folder = pipe.recv()
+                try:
+                    with closing(open_tape(folder)) as tape:
+                        any(pipe.poll() for _ in pass_over(job, tape))
+                except InputError as error:
+                    pipe.send(str(error))
+                except sqlite3.OperationalError as error:
+                    remedy = "Make room there, or set TMPDIR to another folder"
+                    pipe.send(str(InputError(f"Cannot write there ({error})", remedy, path=folder)))

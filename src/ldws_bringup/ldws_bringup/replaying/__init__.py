@@ -1,0 +1,1 @@
+"""The two nodes of a replay."""
