@@ -5,14 +5,13 @@ from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import cv2
 
-from ldws_analysis.footage import Footage, name_for_opencv
+from ldws_analysis.footage import Footage
 from ldws_common.calibration_files import load_calibration
 from ldws_common.camera import Calibration, Frame, Pixels
-from ldws_common.errors import InputError
 from ldws_common.settings import Settings
 from ldws_common.signals import SIDES, Lanes, Marking, Side, SystemState, VehicleState
 from ldws_common.vehicle import Vehicle, load_vehicle
@@ -145,28 +144,3 @@ def overlaid(detection: Detection, tracker: LaneTracker) -> Pixels:
     frame, lanes, state = detection
     caption = f"WARNING {state.warning.word}" if state.warning else state.state.word
     return draw_overlay(frame, tracker, lanes, state.warning, caption)
-
-
-class Video:
-    """An MP4 of the first picture's size. There is no file until it has one."""
-
-    def __init__(self, path: Path, rate: float) -> None:
-        self._path, self._rate = path, rate
-        self._writer: Any = None
-        self._size = (0, 0)
-
-    def add(self, picture: Pixels) -> None:
-        if self._writer is None:
-            self._size = (max(picture.shape[1] // 2, 1) * 2, max(picture.shape[0] // 2, 1) * 2)
-            codec = cv2.VideoWriter.fourcc(*"mp4v")
-            self._writer = cv2.VideoWriter(
-                name_for_opencv(self._path), codec, self._rate, self._size
-            )
-            if not self._writer.isOpened():
-                problem = "This OpenCV cannot write MPEG-4 video there"
-                raise InputError(problem, "Leave out --overlay", path=self._path)
-        self._writer.write(cv2.resize(picture, self._size))
-
-    def close(self) -> None:
-        if self._writer is not None:
-            self._writer.release()

@@ -13,6 +13,7 @@ from ldws_common.camera import SIDE_LIMIT, Frame, Pixels
 from ldws_common.errors import InputError
 from ldws_common.images import decode_picture
 from ldws_common.text_files import read_bytes
+from ldws_common.video import name_for_opencv
 
 _RATE_RANGE = (0.1, 1000.0)  # frames a second
 _USUAL_RATE = 25.0
@@ -100,15 +101,6 @@ def _pictures_at(path: Path) -> list[Path]:
 def _natural_order(path: Path) -> list[str | int]:
     parts = re.split(r"([0-9]+)", path.name.lower())
     return [int(part) if index % 2 else part for index, part in enumerate(parts)]
-
-
-def name_for_opencv(path: Path) -> str:
-    """OpenCV crashes the process on a name that is not Unicode, as from an old memory card."""
-    try:
-        return str(path.absolute()).encode().decode()
-    except UnicodeEncodeError:
-        problem = "Its path is not in this locale's encoding"
-        raise InputError(problem, "Use a UTF-8 locale, or rename it", path=path) from None
 
 
 def _open_video(path: Path) -> "cv2.VideoCapture":

@@ -119,6 +119,21 @@ def test_a_bag_gives_what_its_video_gives(their_bag, vehicle, detect, of_the_vid
     assert page.count('class="scrubber"') == len(summary["warnings"])
 
 
+@pytest.mark.long
+def test_the_page_links_to_each_clip_and_a_browser_plays_it(of_the_video, browser):
+    out, first = of_the_video["out"], of_the_video["warnings"][0]["clip"]
+    with browser.new_page() as page:
+        page.goto((out / "report.html").as_uri())
+        links = page.locator("table a").evaluate_all("all => all.map(link => link.href)")
+        assert links == [(out / each["clip"]).as_uri() for each in of_the_video["warnings"]]
+        page.get_by_role("link", name=first).click()
+        video = page.locator("video")
+        video.evaluate("video => { video.muted = true; return video.play() }")
+        page.wait_for_function("document.querySelector('video').currentTime > 0.3")
+        assert video.evaluate("video => video.getVideoPlaybackQuality().totalVideoFrames") > 1
+        assert video.evaluate("video => video.duration") > 2
+
+
 @pytest.mark.parametrize(
     "camera_clock",
     [lambda time: time - START + 7, lambda time: 0, lambda time: time - 900 * (time > START + 0.5)],

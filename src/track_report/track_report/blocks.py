@@ -35,7 +35,15 @@ class Code:
     text: str
 
 
-Cell = str | Tag | Code
+@dataclass(frozen=True)
+class Link:
+    """Only the HTML page can set it."""
+
+    text: str
+    url: str  # relative to the page, and quoted
+
+
+Cell = str | Tag | Code | Link
 
 
 @dataclass(frozen=True)

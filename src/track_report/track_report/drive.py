@@ -1,11 +1,23 @@
 """A drive on the open road, which has warnings but no ground truth."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Literal
+from urllib.parse import quote
 
 from ldws_common.signals import Side
 from track_report import wording
-from track_report.blocks import Block, Bullets, Document, Facts, Heading, Prose, Table, Tag
+from track_report.blocks import (
+    Block,
+    Bullets,
+    Cell,
+    Document,
+    Facts,
+    Heading,
+    Link,
+    Prose,
+    Table,
+    Tag,
+)
 from track_report.review.episode import Episodes, warning_anchor
 from track_report.review.scrubber import WARNING, Subject, scrubber
 from track_validator.result import Record
@@ -72,8 +84,8 @@ def _blocks(drive: Drive, episodes: Episodes, vehicle_width: float) -> Iterator[
     if not drive.warnings:
         return
     yield Heading("Warnings")
-    rows = [
-        (str(n), _seconds(w.time), w.side, wording.fixed(w.speed_kmh, 1), w.clip or wording.ABSENT)
+    rows: list[Sequence[Cell]] = [
+        (str(n), _seconds(w.time), w.side, wording.fixed(w.speed_kmh, 1), _clip(w))
         for n, w in enumerate(drive.warnings, 1)
     ]
     yield Table("rrlrw", ("Warning", "From the first frame", "Side", "Speed km/h", "Clip"), rows)
@@ -85,6 +97,10 @@ def _blocks(drive: Drive, episodes: Episodes, vehicle_width: float) -> Iterator[
             yield scrubber(episode, subject)
     if len(episodes) < len(drive.warnings):
         yield Prose(f"The warnings after the first {len(episodes)} are in their clips.", small=True)
+
+
+def _clip(warning: DriveWarning) -> Cell:
+    return Link(warning.clip, quote(warning.clip)) if warning.clip else wording.ABSENT
 
 
 def _seconds(time: float) -> str:

@@ -6,8 +6,8 @@ import cv2
 
 from ldws_common import r130
 from ldws_common.camera import Pixels
-from ldws_common.errors import InputError
 from ldws_common.signals import SIDES
+from ldws_common.video import Video
 from track_sim.truth import Truth
 
 FRAME_RATE = 10.0  # Hz
@@ -19,17 +19,11 @@ class Briefing:
     """WebM, which browsers play. There is no file until there is a frame."""
 
     def __init__(self, path: Path) -> None:
-        self._path = path
-        self._writer: cv2.VideoWriter | None = None
+        remedy = "Set simulator.video to a .webm file in a folder that you may write to"
+        self._video = Video(path, FRAME_RATE, remedy)
 
     def add(self, picture: Pixels, activity: str, truth: Truth) -> None:
         height, width = picture.shape[:2]
-        if self._writer is None:
-            codec = cv2.VideoWriter.fourcc(*"VP80")
-            self._writer = cv2.VideoWriter(str(self._path), codec, FRAME_RATE, (width, height))
-            if not self._writer.isOpened():
-                remedy = "Set simulator.video to a .webm file in a folder that you may write to"
-                raise InputError("Cannot write a video there", remedy, path=self._path)
         side = min(SIDES, key=truth.margin)
         margin = truth.margin(side)
         figures = (
@@ -41,11 +35,10 @@ class Briefing:
         _write(picture, "SIMULATED", (width - 100, height - 27), _WHITE)
         _write(picture, activity, (8, height - 27), _WHITE)
         _write(picture, figures, (8, height - 8), _WHITE if margin > 0 else _AMBER)
-        self._writer.write(picture)
+        self._video.add(picture)
 
     def close(self) -> None:
-        if self._writer is not None:
-            self._writer.release()
+        self._video.close()
 
 
 def _write(picture: Pixels, text: str, at: tuple[int, int], colour: tuple[int, ...]) -> None:

@@ -7,12 +7,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ldws_analysis.detection import Detection, Video
+from ldws_analysis.detection import Detection
 from ldws_analysis.review.pictures import LARGE, SMALL, Painter, album, jpeg_of, shrunk
 from ldws_common.camera import Frame, Pixels
 from ldws_common.errors import InputError
 from ldws_common.r130 import KMH
 from ldws_common.signals import Lanes, Side, SystemState, VehicleState
+from ldws_common.video import Video
 from track_report.drive import DriveWarning
 from track_report.review.episode import Episode, warning_anchor
 
@@ -69,7 +70,7 @@ class Clips:
         while self._done < len(self.warnings) and self.warnings[self._done].time < time:
             index, warning = self._done, self.warnings[self._done]
             shown = [p for p in self._pictures if -_BEFORE <= p.time - warning.time <= _AFTER]
-            name = f"{FOLDER}/{index + 1:03}-{warning.side}.mp4"
+            name = f"{FOLDER}/{index + 1:03}-{warning.side}.webm"
             if self._write_video(self._out / name, shown):
                 self.warnings[index] = warning.model_copy(update={"clip": name})
             if index < _MOST_REVIEWED:
@@ -78,15 +79,14 @@ class Clips:
 
     def _write_video(self, path: Path, shown: list[_Picture]) -> bool:
         seconds = shown[-1].time - shown[0].time
+        rate = round((len(shown) - 1) / seconds, 1) if seconds else 1
         path.parent.mkdir(exist_ok=True)
         try:
-            with closing(
-                Video(path, round((len(shown) - 1) / seconds, 1) if seconds else 1)
-            ) as video:
+            with closing(Video(path, rate, "Use an OpenCV that writes WebM")) as video:
                 for _, pixels, lanes, warning in shown:
                     video.add(self._painter.paint(pixels.copy(), lanes, warning))
-        except InputError:
-            self.notes = ["This OpenCV cannot write MPEG-4 video there, so clips are missing."]
+        except InputError as error:
+            self.notes = [f"Clips are missing. {error}"]
             return False
         return True
 

@@ -5,7 +5,7 @@ from contextlib import closing
 from pathlib import Path
 
 from ldws_analysis import detection
-from ldws_analysis.detection import Detector, Video
+from ldws_analysis.detection import Detector
 from ldws_analysis.drives import clips
 from ldws_analysis.drives.jobs import Job
 from ldws_analysis.review.mileage import Mileage
@@ -14,6 +14,7 @@ from ldws_analysis.version import software_version
 from ldws_common import r130
 from ldws_common.errors import InputError
 from ldws_common.signals import VehicleState
+from ldws_common.video import Video
 from ldws_perception.tracker import LaneTracker
 from track_report.drive import Drive, drive_facts, drive_report
 from track_report.files import json_bytes, write_whole
@@ -34,7 +35,7 @@ def detect_drive(
     try:
         with (
             (out / LANES).open("x", encoding="utf-8") as file,
-            closing(Video(out / OVERLAY, job.source.rate)) as video,
+            closing(Video(out / OVERLAY, job.source.rate, "Leave out --overlay")) as video,
         ):
             for signal in job.source.signals():
                 if isinstance(signal, VehicleState):
