@@ -55,6 +55,7 @@ class Run(Record):
     excluded: str = ""  # the tester's reason
     reason_codes: list[str] = []  # one for each of `reasons`
     apart: bool = False  # far below the test speed, as in a turning loop. It keeps its number
+    means_lag: dict[str, float] = {}  # s from the warning until the driver had each of `means`
     # These four are added after judging, where the system's own signals were recorded.
     parts: dict[str, float] = {}  # m, what each cause adds to the margin
     blame: str = ""  # the part that cost the most, or that kept the warning away

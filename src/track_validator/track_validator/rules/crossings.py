@@ -99,6 +99,7 @@ class _Judge:
             apart=not required and speed < criteria.APART_BELOW * limits.speeds[0],
             wrong_side=any(not fits(w, departure.side) for w in begun),
             most_margins=limits.most_margins(*rate),
+            means_lag=self._signals.lags(shifted(warning, ahead)) if warning else {},
         )
 
     def _warnings(

@@ -1,7 +1,7 @@
 """A crossing set against its warning: all that its verdict follows from."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ldws_common.signals import Side
 from track_formats.evidence import ObservedWarning
@@ -35,6 +35,7 @@ class Trial:
     wrong_side: bool
     most_margins: tuple[float, float] = (math.inf, math.inf)  # at an earliest line, as it may lie
     excluded: str = ""  # the tester's reason
+    means_lag: dict[str, float] = field(default_factory=dict)  # s; no verdict rests on it
 
     @property
     def side(self) -> Side:

@@ -65,6 +65,17 @@ class Signals:
         fresh = (cue for cue in cues if cue.means != ("optical",) or cue.time >= lit_since)
         return warnings_of(fresh, self.recorded)
 
+    def lags(self, warning: ObservedWarning) -> dict[str, float]:
+        """How long after its onset each of its means came. A quick means hides a slow one."""
+        end = end_of(warning) + criteria.PULSE_PAUSE
+        near = np.flatnonzero((self._starts <= end) & (self._ends > warning.time))
+        cues = [self.cues[index] for index in near if fits(self.cues[index], warning.side)]
+        return {
+            means: min(onsets) - warning.time
+            for means in warning.means
+            if (onsets := [cue.time for cue in cues if means in cue.means])
+        }
+
 
 def shifted(warning: ObservedWarning, by: float) -> ObservedWarning:
     return replace(warning, time=warning.time + by, end_time=end_of(warning) + by)

@@ -133,6 +133,7 @@ def _run(trial: Trial, site: Site, *, adverse: bool) -> Run:
         uncertainty=trial.uncertainty,
         budget={source: round(sigma, 5) for source, sigma in trial.budget.items()},
         means=list(warning.means) if warning else [],
+        means_lag={means: round(lag, 3) + 0.0 for means, lag in trial.means_lag.items()},
         start_time=utc_text(float(departure.time[0])),
         marking_width=round(departure.at(departure.paint, departure.reached), 3),
         lane_width=trial.lane_width,
