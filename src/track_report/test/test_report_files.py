@@ -203,7 +203,7 @@ def test_a_rerun_is_set_beside_the_recording(make, tmp_path):
     result = make.result(rerun=True, runs=runs)
     write_all(result, tmp_path)
     for text in (printed(result), (tmp_path / "report.html").read_text()):
-        assert "Recorded: fail, margin -0.100 m (now +0.600)." in text
+        assert "Recorded: fail, margin -0.100 m; now 0.500 m, 0.600 m more." in text
         assert "Recorded: not in the recording." in text
     assert csv_rows(tmp_path)[0]["recorded_margin"] == "-0.1"
 

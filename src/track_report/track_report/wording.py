@@ -77,8 +77,13 @@ def as_recorded(run: Run) -> str:
         return "not in the recording"
     if run.recorded_margin is None:
         return f"{run.recorded_verdict}, no margin"
-    change = "" if run.margin is None else f" (now {run.margin - run.recorded_margin:+.3f})"
-    return f"{run.recorded_verdict}, margin {run.recorded_margin:.3f} m{change}"
+    then = f"{run.recorded_verdict}, margin {run.recorded_margin:.3f} m"
+    if run.margin is None:
+        return f"{then}; now no warning"
+    change = round(run.margin - run.recorded_margin, 3)
+    if not change:
+        return f"{then}; unchanged"
+    return f"{then}; now {run.margin:.3f} m, {abs(change):.3f} m {'more' if change > 0 else 'less'}"
 
 
 def condition_text(value: str | float) -> str:
