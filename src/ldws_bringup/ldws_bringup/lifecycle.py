@@ -12,7 +12,13 @@ from ldws_bringup.graph import graphs
 from ldws_bringup.graph.description import Folder, Graph
 from ldws_bringup.making_room import write_when_there_is_room
 from ldws_bringup.planning import plan_of
-from ldws_bringup.results_folder import GRAPH_FILES, claim_folder, show_result, write_result
+from ldws_bringup.results_folder import (
+    GRAPH_FILES,
+    claim_folder,
+    show_result,
+    status_of_departures,
+    write_result,
+)
 from ldws_bringup.session import Rehearsal, Session
 from ldws_bringup.sole_use import sole_use
 from ldws_bringup.terminal import ExitStatus, complain, say
@@ -58,7 +64,7 @@ def track(
         yield graphs.track_graph(session, context, folder, part)
 
 
-def judge_recording(graph: Graph) -> ExitStatus:
+def judge_recording(graph: Graph, *, departures_only: bool = False) -> ExitStatus:
     """The result comes from the bag, so that it is the one that anyone can get again."""
     if not graph.records:
         return ExitStatus.PASSED
@@ -69,7 +75,8 @@ def judge_recording(graph: Graph) -> ExitStatus:
         complain(f"There is nothing to judge. {error}")
         return ExitStatus.INCOMPLETE
     if not graph.test:
-        return write_result(result, folder, episodes, graph.plan)
+        status = write_result(result, folder, episodes, graph.plan)
+        return status_of_departures(result) if departures_only else status
     folder = write_when_there_is_room(folder, lambda out: write_all(result, out, episodes))
     status = show_result(result, folder)
     if is_unfinished(result):

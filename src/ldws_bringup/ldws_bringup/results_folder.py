@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 RESULT_FILES = ("result.json", "report.html", "runs.csv", "junit.xml")
 GRAPH_FILES = (*RESULT_FILES, "bag", "setup", "logs")
-_STATUS = {
+STATUS = {
     "pass": ExitStatus.PASSED,
     "fail": ExitStatus.FAILED,
     "incomplete": ExitStatus.INCOMPLETE,
@@ -66,4 +66,12 @@ def show_result(result: "Result", out: Path) -> ExitStatus:
 
     stdout.print(summary(result))
     say(f"Report: {out / 'report.html'}")
-    return _STATUS[result.verdict]
+    return STATUS[result.verdict]
+
+
+def status_of_departures(result: "Result") -> ExitStatus:
+    """For a drive that was not meant to cover the lamp tests. One that failed still counts."""
+    if result.verdict != "incomplete" or result.tests["6.5"].verdict != "pass":
+        return STATUS[result.verdict]
+    say("The departures passed, and only they were asked for. The result itself is incomplete.")
+    return ExitStatus.PASSED

@@ -1,26 +1,41 @@
-"""Results side by side: comparison.json, and the rows that its page and the terminal show."""
+"""Results side by side: comparison.json."""
 
 import statistics
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
+
+from pydantic import Field
 
 from ldws_common.settings import flatten
 from track_report import wording
-from track_report.review.sections import PART_NAMES
-from track_report.sections import value_text
-from track_report.wording import ABSENT, fixed
+from track_report.gate.checks import Gate
+from track_report.sweep import false_alarms
 from track_validator.result import Record, Result, Run
-
-_RATE_BAND, _LOWEST_RATE = 0.2, -0.05  # m/s: the edges keep clear of the round rates aimed at
-_NOT_RECORDED = "(not recorded)"
-_SIDES = ("left", "right")
-Row = tuple[str, ...]
 
 
 class Point(Record):
     side: Literal["left", "right"]
     rate: float
     margin: float
+
+
+class Judged(Record):
+    """One test of a result."""
+
+    title: str
+    verdict: str
+    reason: str
+
+
+class Invalid(Record):
+    """What was measured in the runs that do not count."""
+
+    runs: int = 0
+    unwarned: int = 0
+    points: list[Point] = Field(default_factory=list)
+    parts: dict[str, float] = Field(default_factory=dict)
+    reasons: dict[str, int] = Field(default_factory=dict)  # the number of runs with each
 
 
 class Entry(Record):
@@ -38,9 +53,9 @@ class Entry(Record):
     distance_km: float | None
     availability: float | None
     caveats: list[str]
-
-    def margins(self, side: str = "") -> list[float]:
-        return [point.margin for point in self.points if side in ("", point.side)]
+    tests: dict[str, Judged] = Field(default_factory=dict)  # by R130's number for each
+    invalid: Invalid = Invalid()
+    report: str | None = None  # a URL, relative to the comparison
 
 
 class Comparison(Record):
@@ -51,10 +66,11 @@ class Comparison(Record):
     results: list[Entry]
     differences: dict[str, list[Any]]  # by dotted name, a value for each result
     varied: str = ""  # the parameter, if one alone differs
+    gate: Gate | None = None  # of the second result, against the first
 
 
-def compare(results: Mapping[str, Result]) -> Comparison:
-    """`results` are by the names that head their columns."""
+def compare(results: Mapping[str, Result], reports: Mapping[str, str | None]) -> Comparison:
+    """`results` and the URLs of their `reports` are by the names that head their columns."""
     set_ups = [_set_up(result) for result in results.values()]
     names = dict.fromkeys(name for set_up in set_ups for name in set_up)
     values = {name: [set_up.get(name) for set_up in set_ups] for name in names}
@@ -65,7 +81,7 @@ def compare(results: Mapping[str, Result]) -> Comparison:
     is_parameter = all(only in result.parameters for result in results.values())
     return Comparison(
         protocol=next(iter(results.values())).protocol.label,
-        results=[_entry(name, result) for name, result in results.items()],
+        results=[_entry(name, result, reports.get(name)) for name, result in results.items()],
         differences=differences,
         varied=only if is_parameter and not others else "",
     )
@@ -90,9 +106,10 @@ def _set_up(result: Result) -> dict[str, Any]:
     }
 
 
-def _entry(name: str, result: Result) -> Entry:
+def _entry(name: str, result: Result, report: str | None) -> Entry:
     valid = [run for run in result.runs if run.verdict != "invalid"]
-    split = [run.parts for run in valid if run.parts]
+    invalid = [run for run in result.runs if run.verdict == "invalid"]
+    at_speed = [run for run in invalid if not run.apart]  # a turning loop's margin says nothing
     return Entry(
         name=name,
         verdict=result.verdict,
@@ -101,77 +118,39 @@ def _entry(name: str, result: Result) -> Entry:
         passed=sum(run.verdict == "pass" for run in valid),
         unwarned=sum(run.margin is None for run in valid),
         points=[point for run in valid if (point := _point(run))],
-        parts={
-            part: round(statistics.fmean(parts.get(part, 0.0) for parts in split), 4)
-            for part in dict.fromkeys(part for parts in split for part in parts)
-        },
-        false_alarms=len(result.false_alarms),
+        parts=_mean_parts(valid),
+        false_alarms=false_alarms(result),
         distance_km=result.distance_km,
         availability=result.availability,
         caveats=wording.caveats(result),
+        tests={
+            number: Judged(
+                title=wording.name_of(result, number),
+                verdict=test.verdict,
+                reason=wording.explanation(result, test),
+            )
+            for number, test in wording.applicable(result).items()
+        },
+        invalid=Invalid(
+            runs=len(invalid),
+            unwarned=sum(run.margin is None for run in at_speed),
+            points=[point for run in at_speed if (point := _point(run))],
+            parts=_mean_parts(at_speed),
+            reasons=Counter(reason for run in invalid for reason in run.reasons[:1]),
+        ),
+        report=report,
     )
+
+
+def _mean_parts(runs: Sequence[Run]) -> dict[str, float]:
+    split = [run.parts for run in runs if run.parts]
+    return {
+        part: round(statistics.fmean(parts.get(part, 0.0) for parts in split), 4)
+        for part in dict.fromkeys(part for parts in split for part in parts)
+    }
 
 
 def _point(run: Run) -> Point | None:
     if run.margin is None or run.rate_of_departure is None:
         return None
     return Point(side=run.side, rate=run.rate_of_departure, margin=run.margin)
-
-
-def outcome_rows(comparison: Comparison) -> list[Row]:
-    def of_margins(
-        measure: Callable[[list[float]], float], least: int = 1
-    ) -> Callable[[Entry], str]:
-        return lambda e: fixed(measure(e.margins()), 3) if len(e.points) >= least else ABSENT
-
-    figures: dict[str, Callable[[Entry], str]] = {
-        "Evidence": lambda e: e.evidence.lower() or "measured",
-        "Runs passed": lambda e: f"{e.passed} of {e.runs}",
-        "Valid runs unwarned": lambda e: str(e.unwarned),
-        "Least margin, m": of_margins(min),
-        "Mean margin, m": of_margins(statistics.fmean),
-        "Repeatability: deviation, m": of_margins(statistics.stdev, 2),
-        "Repeatability: range, m": of_margins(lambda margins: max(margins) - min(margins), 2),
-        "Availability": lambda e: ABSENT if e.availability is None else f"{e.availability:.1%}",
-        "Driven at speed, km": lambda e: fixed(e.distance_km, 2),
-        "Possible false alarms": lambda e: str(e.false_alarms),
-    }
-    return [(name, *map(figure, comparison.results)) for name, figure in figures.items()]
-
-
-def margin_rows(comparison: Comparison) -> Iterator[Row]:
-    """For each side and band of rates: the mean margin, its deviation and the number of runs."""
-    entries = comparison.results
-    bands = sorted({_band(point) for entry in entries for point in entry.points})
-    for side in _SIDES:
-        for band in bands:
-            groups = [
-                [p.margin for p in entry.points if (p.side, _band(p)) == (side, band)]
-                for entry in entries
-            ]
-            if any(groups):
-                low = _LOWEST_RATE + band * _RATE_BAND
-                rates = f"{max(low, 0):.2f} to {low + _RATE_BAND:.2f} m/s"
-                yield (f"{side.capitalize()}, {rates}", *map(_mean_text, groups))
-
-
-def _band(point: Point) -> int:
-    return int((point.rate - _LOWEST_RATE) // _RATE_BAND)
-
-
-def _mean_text(margins: Sequence[float]) -> str:
-    if len(margins) <= 1:
-        return fixed(margins[0] if margins else None, 3)
-    return f"{statistics.fmean(margins):.3f} ± {statistics.stdev(margins):.3f} ({len(margins)})"
-
-
-def part_rows(comparison: Comparison) -> Iterator[Row]:
-    entries = comparison.results
-    for part in dict.fromkeys(part for entry in entries for part in entry.parts):
-        means = (f"{e.parts.get(part, 0.0):+.3f}" if e.parts else ABSENT for e in entries)
-        yield (PART_NAMES.get(part, part), *means)
-
-
-def difference_rows(comparison: Comparison) -> Iterator[Row]:
-    for name, values in comparison.differences.items():
-        yield (name, *(_NOT_RECORDED if value is None else value_text(value) for value in values))

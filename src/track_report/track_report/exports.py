@@ -59,6 +59,21 @@ def junit_xml(result: Result) -> bytes:
     label = wording.evidence_label(result)
     protocol = "UN R130" if result.protocol == UN_R130 else wording.plain(result.protocol.label)
     name = f"{protocol} ({label})" if label else protocol
+    suite = junit_suite(name, result)
+    whole = add_case(suite, "Verdict", result.verdict, [])
+    if caveats := wording.caveats(result):
+        ElementTree.SubElement(whole, "system-out").text = wording.plain("\n".join(caveats))
+    for paragraph, test in wording.applicable(result).items():
+        add_case(suite, wording.name_of(result, paragraph), test.verdict, test.reasons)
+    for number, run in enumerate(result.runs, 1):
+        case = add_case(suite, _run_name(number, run), run.verdict, wording.reasons_and_cause(run))
+        figures = zip(wording.RUN_HEADINGS, wording.run_figures(run), strict=True)
+        ElementTree.SubElement(case, "system-out").text = "\n".join(map(": ".join, figures))
+    return junit_bytes(suite)
+
+
+def junit_suite(name: str, result: Result) -> ElementTree.Element:
+    """With no cases yet."""
     suite = ElementTree.Element("testsuite", name=name)
     if result.start_time:
         suite.set("timestamp", wording.plain(result.start_time[:19]))
@@ -70,17 +85,10 @@ def junit_xml(result: Result) -> bytes:
     }
     for key, value in facts.items():
         ElementTree.SubElement(properties, "property", name=key, value=wording.plain(value))
+    return suite
 
-    whole = _add_case(suite, "Verdict", result.verdict, [])
-    if caveats := wording.caveats(result):
-        ElementTree.SubElement(whole, "system-out").text = wording.plain("\n".join(caveats))
-    for paragraph, test in wording.applicable(result).items():
-        _add_case(suite, wording.name_of(result, paragraph), test.verdict, test.reasons)
-    for number, run in enumerate(result.runs, 1):
-        case = _add_case(suite, _run_name(number, run), run.verdict, wording.reasons_and_cause(run))
-        figures = zip(wording.RUN_HEADINGS, wording.run_figures(run), strict=True)
-        ElementTree.SubElement(case, "system-out").text = "\n".join(map(": ".join, figures))
 
+def junit_bytes(suite: ElementTree.Element) -> bytes:
     counted = {"tests": "", "failures": "/failure", "errors": "/error", "skipped": "/skipped"}
     for attribute, path in counted.items():
         suite.set(attribute, str(len(suite.findall(f"testcase{path}"))))
@@ -90,7 +98,7 @@ def junit_xml(result: Result) -> bytes:
     return bytes(ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)) + b"\n"
 
 
-def _add_case(
+def add_case(
     suite: ElementTree.Element, name: str, verdict: str, reasons: list[str]
 ) -> ElementTree.Element:
     case = ElementTree.SubElement(

@@ -21,9 +21,10 @@ from track_report.review.episode import Episodes
 from track_validator.result import Result
 
 VIDEO_FILE = "briefing.webm"
-_RESULT_FILE = "result.json"
+RESULT_FILE, REPORT_FILE = "result.json", "report.html"
 _FORMAT = 1
 _SIZE_LIMIT = 2**28
+_LARGEST = 1e9  # m, s or m/s: beyond any measurement, and sums of squares still hold it
 _LIST_OF_NUMBERS = re.compile(r"\[\n[-+.,\d\senul]+\]")
 _REMEDY = "Give the result.json that an ldws command wrote, unedited"
 
@@ -33,12 +34,12 @@ def write_all(
 ) -> None:
     """Write every form of the result into `out`."""
     # First, so that nothing that goes wrong in a derived form can lose it.
-    write_whole(out / _RESULT_FILE, json_bytes(result))
+    write_whole(out / RESULT_FILE, json_bytes(result))
     write_whole(out / "runs.csv", runs_csv(result))
     write_whole(out / "junit.xml", junit_xml(result))
     video = (out / VIDEO_FILE).read_bytes() if plan and (out / VIDEO_FILE).exists() else None
     for_the_track = list(plan_section(plan, result, video)) if plan else []
-    write_whole(out / "report.html", html_page(report(result, episodes or {}, for_the_track)))
+    write_whole(out / REPORT_FILE, html_page(report(result, episodes or {}, for_the_track)))
 
 
 def write_whole(path: Path, data: bytes) -> None:
@@ -59,7 +60,7 @@ def write_whole(path: Path, data: bytes) -> None:
 
 def result_file(path: Path) -> Path:
     """`path` is a result.json, or the folder that holds one."""
-    return path / _RESULT_FILE if path.is_dir() else path
+    return path / RESULT_FILE if path.is_dir() else path
 
 
 def load_result(path: Path) -> Result:
@@ -82,6 +83,10 @@ def load_result(path: Path) -> Result:
             utc_seconds(time)
         except ValueError:
             raise InputError(f"{time!r:.60} is not a UTC time", _REMEDY, path=path) from None
+    for number, run in enumerate(result.runs):
+        figures = (run.margin, run.uncertainty, run.rate_of_departure, run.marking_width)
+        if any(abs(figure or 0) > _LARGEST for figure in (*figures, *run.means_lag.values())):
+            raise InputError("No run has such figures", _REMEDY, path=path, place=f"runs.{number}")
     return result
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from track_report.wording import condition_text
-from track_validator.result import Run
+from track_validator.result import Result, Run
 from track_validator.rules.approval import all_pass
 
 _CONDITION_ORDER = ("side", "line", "paint", "curve", "rate", "vehicle", "load")
@@ -38,7 +38,7 @@ class Group:
         return "; ".join(dict.fromkeys(run.assumed for run in self.runs if run.assumed))
 
     def where(self, name: str, value: str) -> "Group":
-        return Group(tuple(run for run in self.runs if _conditions(run).get(name) == value))
+        return Group(tuple(run for run in self.runs if conditions_of(run).get(name) == value))
 
 
 def by_layout(runs: Iterable[Run]) -> dict[str, Group]:
@@ -52,10 +52,15 @@ def condition_values(runs: Iterable[Run]) -> dict[str, list[str]]:
     """The values that each condition took."""
     found: dict[str, set[str]] = {name: set() for name in _CONDITION_ORDER}
     for run in runs:
-        for name, value in _conditions(run).items():
+        for name, value in conditions_of(run).items():
             found.setdefault(name, set()).add(value)
     return {name: sorted(values) for name, values in found.items() if values}
 
 
-def _conditions(run: Run) -> dict[str, str]:
+def conditions_of(run: Run) -> dict[str, str]:
     return {"side": run.side} | {name: condition_text(v) for name, v in run.conditions.items()}
+
+
+def false_alarms(result: Result) -> int:
+    """A sweep lists none: each is the reason why its run is inconclusive."""
+    return len(result.false_alarms) + sum("false_alarm" in run.reason_codes for run in result.runs)

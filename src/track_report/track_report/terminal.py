@@ -37,7 +37,7 @@ def _parts(result: Result) -> Iterator[RenderableType]:
         yield _text(f"Protocol: {result.protocol.label}. {wording.limits_text(result.protocol)}")
     label = wording.evidence_label(result)
     tail = wording.proviso(result) + (f" ({label})" if label else "")
-    yield Text.assemble("Verdict: ", _verdict(result.verdict), _text(tail))
+    yield Text.assemble("Verdict: ", verdict_text(result.verdict), _text(tail))
     if label:
         yield _text(wording.evidence_notice(result), "yellow")
 
@@ -68,7 +68,7 @@ def _runs(result: Result) -> RenderableType:
     table = _table(result, _number("Run"), Column("Side"), *figures, Column("Verdict"))
     numbers_by_remark: dict[str, list[int]] = {}
     for number, run in shown:
-        table.add_row(str(number), run.side, *wording.run_figures(run), _verdict(run.verdict))
+        table.add_row(str(number), run.side, *wording.run_figures(run), verdict_text(run.verdict))
         # The test's own line says why a run failed.
         remarks = wording.reasons_and_cause(run)[len(run.reasons) if _is_told(result, run) else 0 :]
         remarks += [f"Excluded: {run.excluded}"] if run.excluded and not run.reasons else []
@@ -98,7 +98,7 @@ def _layouts(result: Result) -> Table:
             _text(f"{layout} *" if group.assumed else layout),
             f"{group.passed} of {len(group.runs)}",
             "no warning" if group.unwarned else wording.fixed(group.least_margin, 3),
-            _verdict(group.verdict),
+            verdict_text(group.verdict),
         )
         if group.assumed:
             table.caption = "* Some of this layout's figures are assumed."
@@ -109,7 +109,7 @@ def _not_passed(result: Result) -> Iterator[Text]:
     listed = [(number, run) for number, run in enumerate(result.runs, 1) if run.verdict != "pass"]
     listed.sort(key=lambda item: item[1].verdict != "fail")
     for number, run in listed[:_MOST_LISTED]:
-        yield Text.assemble(f"Run {number} ", _verdict(run.verdict), _text(_described(run)))
+        yield Text.assemble(f"Run {number} ", verdict_text(run.verdict), _text(_described(run)))
     if len(listed) > _MOST_LISTED:
         yield _text(f"{len(listed) - _MOST_LISTED} more did not pass: see runs.csv.")
 
@@ -128,7 +128,7 @@ def _tests(result: Result) -> Table:
             continue
         table.add_row(
             _text(wording.name_of(result, paragraph)),
-            _verdict(test.verdict),
+            verdict_text(test.verdict),
             _text(wording.explanation(result, test)),
         )
     return table
@@ -152,7 +152,7 @@ def _number(heading: str) -> Column:
     return Column(heading, justify="right", overflow="fold")
 
 
-def _verdict(verdict: str) -> Text:
+def verdict_text(verdict: str) -> Text:
     return _text(wording.verdict_word(verdict), _STYLES.get(verdict, "bold yellow"))
 
 

@@ -159,5 +159,6 @@ def _several(
             progress(len(statuses))
     if len(results) > 1:
         heads = [name for name, _ in jobs] if varied else folders
-        show_comparison({heads[number]: results[number] for number in sorted(results)}, root)
+        judged = {heads[n]: (results[n], root / folders[n]) for n in sorted(results)}
+        show_comparison(judged, root)
     return min(statuses, key=_WORST_FIRST.index)

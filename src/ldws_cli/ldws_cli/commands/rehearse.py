@@ -20,6 +20,12 @@ def rehearse(
     map_: Annotated[Path | None, typer.Option("--map", help="Drive this survey instead.")] = None,
     crs: Annotated[str | None, typer.Option(help="Of the survey, such as EPSG:25832.")] = None,
     manual: Annotated[bool, typer.Option("--manual", help="Steer it yourself.")] = False,
+    departures_only: Annotated[
+        bool,
+        typer.Option(
+            "--departures-only", help="Leave out the lamp tests, and end with 0 if 6.5 passes."
+        ),
+    ] = False,
     protocol: ProtocolOption = None,
     defect: Annotated[
         str,
@@ -60,9 +66,10 @@ def rehearse(
         manual=manual,
         protocol=protocol,
     )
+    values |= {"simulator.script": "departures"} if departures_only and not manual else {}
     values |= {"simulator.driver": "human", "simulator.cab": "sprung"} if human else {}
     values |= {"simulator.mistakes": mistake} if mistake else {}
     settings = with_values(Rehearsal(), values | parse_overrides(assignments), place="Options")
     with lifecycle.rehearsal(settings, out, defect) as graph:
         run_graph(graph)
-    raise typer.Exit(lifecycle.judge_recording(graph))
+    raise typer.Exit(lifecycle.judge_recording(graph, departures_only=departures_only))
