@@ -1,4 +1,4 @@
-"""An hour's bag against a quarter of it: opening, seeking, and the report's memory and size.
+"""An hour's bag against a quarter of it: a replay's speed and memory, and the report's.
 
 Run: python benchmarks/long_bag.py REHEARSAL [MINUTES]
 REHEARSAL is the folder of `ldws rehearse`. Its bag is repeated, with its stamps moved on.
@@ -6,6 +6,7 @@ REHEARSAL is the folder of `ldws rehearse`. Its bag is repeated, with its stamps
 
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -13,15 +14,13 @@ import tempfile
 import time
 from contextlib import closing
 from pathlib import Path
-from urllib.request import Request, urlopen
 
 import numpy as np
 import psutil
+from playwright.sync_api import Page, sync_playwright
 
 from ldws_common import topics
 from track_recorder.bag import Bag
-from track_recorder.inputs import Inputs
-from track_recorder.playback import Playback, PlayerSettings
 from track_recorder.seeking import SeekableBag
 from track_recorder.writer import BagWriter
 
@@ -29,6 +28,18 @@ OURS = {f"/{topic.name.lstrip('/')}": topic for topic in topics.ALL}
 SECOND = 10**9
 SHARES = (0.97, 0.1, 0.52, 0.31, 0.76, 0.44, 0.63, 0.2)  # of the bag: the places that are sought
 STAMPS_WITHIN, HEADER = 400, 12  # bytes of a message's start
+JUMPS, GOLDEN = 100, 0.618034  # steps of that share spread evenly
+HAS_A_FRAME = "() => document.querySelector('main[aria-busy=false] #frame:not([hidden])')"
+# Seconds from moving the slider until the page has drawn that moment.
+JUMP = """(position) => new Promise((resolve) => {
+  const [main, slider] = [document.querySelector("main"), document.getElementById("position")];
+  const began = performance.now();
+  slider.value = position;
+  slider.dispatchEvent(new Event("input"));
+  const end = () => resolve((performance.now() - began) / 1000);
+  const check = () => requestAnimationFrame(main.ariaBusy === "false" ? end : check);
+  check();
+})"""
 
 
 def repeated(source: Path, target: Path, minutes: float) -> None:
@@ -47,49 +58,53 @@ def repeated(source: Path, target: Path, minutes: float) -> None:
     writer.close()
 
 
-def open_and_seek(path: Path) -> str:
-    """The player's share. The nodes take the run-up at their own speed."""
+def opening(path: Path) -> str:
     began = time.process_time()
-    with closing(SeekableBag(Bag(path))) as bag:
-        playback = Playback(bag, Inputs(bag, {}), PlayerSettings(bag=path, paused=True))
-        opened, seeks = time.process_time() - began, []
-        for share in SHARES:
-            began = time.process_time()
-            playback.seek(share * playback.duration)
-            while playback.seeking:
-                playback.due(time.perf_counter() * 1e6)  # no answer is waited for
-            seeks.append(time.process_time() - began)
-    return f"opens in {opened:.2f} s of CPU, and seeks in {max(seeks):.2f} s"
+    with closing(SeekableBag(Bag(path))):
+        return f"opens in {time.process_time() - began:.2f} s of CPU"
 
 
-def replay_and_seek(path: Path, out: Path) -> str:
-    """Through the page of a live replay, until the nodes have answered the run-up."""
+def replay(path: Path, out: Path, page: Page) -> tuple[float, str]:
+    """In a browser. Returns the peak memory of its processes together, in MiB."""
     command = [sys.executable, "-m", "ldws_cli", "replay", str(path), "--paused", "--out", str(out)]
-    began = time.perf_counter()
-    with subprocess.Popen([*command, "--set=viewer.port=0"], stdout=subprocess.PIPE) as replay:
-        page = next(line for line in replay.stdout or () if b"http" in line).split()[-1].decode()
-
-        def ask(route: str, body: bytes | None = None) -> bytes:
-            with urlopen(Request(page + route, body, {"Origin": page.rstrip("/")})) as answer:
-                return bytes(answer.read())
-
-        def wait_at(position: float) -> float:
-            while (view := json.loads(ask("view"))).get("seeking", True) or (
-                abs(view["position"] - position) > 1
-            ):
-                time.sleep(0.02)
-            return float(view["duration"])
-
-        duration, started, seeks = wait_at(0), time.perf_counter() - began, []
-        for share in SHARES:
-            began = time.perf_counter()
-            ask("control/seek", b"%f" % (share * duration))
-            wait_at(share * duration)
-            seeks.append(time.perf_counter() - began)
-        replay.send_signal(signal.SIGINT)
-    return (
-        f"the graph is up in {started:.1f} s, and seeks in {min(seeks):.2f} to {max(seeks):.2f} s"
+    began, peak = time.perf_counter(), 0.0
+    with subprocess.Popen([*command, "--set=viewer.port=0"], stdout=subprocess.PIPE) as child:
+        try:
+            address = next(line for line in child.stdout or () if b"http" in line).split()[-1]
+            page.goto(address.decode())
+            page.wait_for_function(HAS_A_FRAME)
+            usable, family = time.perf_counter() - began, psutil.Process(child.pid)
+            during: list[float] = []
+            while "pass has come" in (status := page.inner_text("#status")):
+                passed = float(status.split("come to ")[1].split()[0])
+                during.append(page.evaluate(JUMP, SHARES[len(during) % len(SHARES)] * passed / 1.1))
+                peak = max(peak, memory(family))
+                time.sleep(1)
+            whole = time.perf_counter() - began
+            duration = float(page.get_attribute("#position", "max") or 0)
+            after = [page.evaluate(JUMP, (n * GOLDEN % 1) * duration) for n in range(1, JUMPS + 1)]
+            peak, tape = max(peak, memory(family)), tape_size(out)
+        finally:
+            child.send_signal(signal.SIGINT)
+    return peak, (
+        f"replay: usable in {usable:.1f} s, passed in {whole:.0f} s, {peak:.0f} MiB, "
+        f"tape {tape / 1e6:.0f} MB\n"
+        f"  jumps during the pass {spread(during)}; after it {spread(after)}"
     )
+
+
+def memory(process: psutil.Process) -> float:
+    """Pages that they share are counted once."""
+    return float(sum(it.memory_full_info().pss for it in process.children(recursive=True)) / 2**20)
+
+
+def tape_size(out: Path) -> int:
+    given = json.loads((out / "setup/player.parameters.yaml").read_text())
+    return sum(it.stat().st_size for it in Path(given["/**"]["ros__parameters"]["tape"]).iterdir())
+
+
+def spread(seconds: list[float]) -> str:
+    return f"{np.median(seconds):.2f} s, at most {max(seconds):.2f} s of {len(seconds)}"
 
 
 def analyse(path: Path, out: Path) -> tuple[float, str]:
@@ -110,17 +125,21 @@ def main() -> None:
     source, minutes = Path(sys.argv[1]), float(sys.argv[2]) if sys.argv[2:] else 60.0
     peaks = []
     for length in (minutes / 4, minutes):
-        with tempfile.TemporaryDirectory() as folder:
+        with tempfile.TemporaryDirectory() as folder, sync_playwright() as driver:
             bag = Path(folder, "bag")
             repeated(source, bag, length)
             [file] = bag.glob("*.mcap")
-            print(f"{length:g} minutes, {file.stat().st_size / 1e9:.1f} GB: {open_and_seek(bag)}")
-            print(f"  {replay_and_seek(bag, Path(folder, 'replay'))}", flush=True)
-            peak, figures = analyse(bag, Path(folder, "out"))
-            peaks.append(peak)
+            print(f"{length:g} minutes, {file.stat().st_size / 1e9:.1f} GB: {opening(bag)}")
+            with driver.chromium.launch(executable_path=shutil.which("chromium")) as browser:
+                replayed, figures = replay(bag, Path(folder, "replay"), browser.new_page())
+            print(f"  {figures}", flush=True)
+            analysed, figures = analyse(bag, Path(folder, "out"))
+            peaks.append(np.array([replayed, analysed]))
             os.truncate(file, int(file.stat().st_size * 0.99))
-            print(f"  {figures}\n  cut short, with no index: {open_and_seek(bag)}", flush=True)
-    print(f"Four times the length takes {peaks[1] / peaks[0]:.2f} times the memory.")
+            print(f"  analyse: {figures}\n  cut short, with no index: {opening(bag)}", flush=True)
+    replayed, analysed = peaks[1] / peaks[0]
+    print(f"Four times the length takes {replayed:.2f} times the memory to replay, ", end="")
+    print(f"and {analysed:.2f} times to analyse.")
 
 
 if __name__ == "__main__":

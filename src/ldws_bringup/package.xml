@@ -20,7 +20,11 @@
   <exec_depend>ldws_warning</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-rich</exec_depend>
+  <exec_depend>rclpy</exec_depend>
   <exec_depend>ros2launch</exec_depend>
+  <exec_depend>rosgraph_msgs</exec_depend>
+  <exec_depend>sensor_msgs</exec_depend>
+  <exec_depend>std_srvs</exec_depend>
   <exec_depend>track_console</exec_depend>
   <exec_depend>track_formats</exec_depend>
   <exec_depend>track_recorder</exec_depend>
@@ -30,11 +34,10 @@
   <exec_depend>track_witness</exec_depend>
 
   <test_depend>python3-aiohttp</test_depend>
-  <test_depend>python3-psutil</test_depend>
   <test_depend>python3-opencv</test_depend>
+  <test_depend>python3-psutil</test_depend>
   <test_depend>python3-pytest</test_depend>
   <test_depend>python3-yaml</test_depend>
-  <test_depend>rclpy</test_depend>
 
   <export>
     <build_type>ament_python</build_type>

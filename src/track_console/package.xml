@@ -16,7 +16,6 @@
   <exec_depend>python3-pyproj</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>
-  <exec_depend>std_srvs</exec_depend>
   <exec_depend>track_formats</exec_depend>
   <exec_depend>track_validator</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from rosbags.rosbag2 import Writer
 
 from ldws_analysis.bags import judging
 from ldws_analysis.overrides import with_values
@@ -17,7 +18,10 @@ from ldws_bringup.replay import Request, lay_out_replay
 from ldws_common import topics
 from ldws_common.signals import VehicleState
 from ldws_common.times import DAY
+from track_formats.maps import MapSettings
 from track_recorder.bag import Bag
+from track_recorder.definitions import known_types
+from track_recorder.inputs import restamped, stamp_of
 from track_recorder.playback import PlayerSettings
 from track_recorder.writer import BagWriter
 
@@ -32,9 +36,9 @@ def begun(tmp_path_factory):
     """The views of a bag, and the pass that is to fill them."""
     with ExitStack() as held:
 
-        def begin(bag, **changes):
+        def begin(bag, *files, **changes):
             folder = tmp_path_factory.mktemp("tape")
-            request = Request(PlayerSettings(bag=bag), lambda it: with_values(it, changes))
+            request = Request(PlayerSettings(bag=bag), lambda it: with_values(it, changes), *files)
             lay_out_replay(request, folder)
             tape = held.enter_context(closing(open_tape(folder)))
             return held.enter_context(closing(Views(folder))), pass_over(load_job(folder), tape)
@@ -44,8 +48,8 @@ def begun(tmp_path_factory):
 
 @pytest.fixture
 def passed(begun):
-    def run(bag, **changes):
-        views, steps = begun(bag, **changes)
+    def run(bag, *files, **changes):
+        views, steps = begun(bag, *files, **changes)
         *_, views.progress = steps
         return views
 
@@ -179,3 +183,33 @@ def test_seconds_that_came_twice_are_kept_apart(whole_rehearsal, passed, tmp_pat
         assert stepped.view(after)["truth"] == pytest.approx(plain.view(before)["truth"], abs=0.04)
     assert stepped.frame(35.0) == plain.frame(35.0) != b""
     assert stepped.view(49.0)["utc"] == pytest.approx(plain.view(49.0)["utc"] - 14, abs=0.1)
+
+
+@needs_a_rehearsal
+def test_someone_elses_bag_is_judged_though_its_camera_keeps_a_clock_that_steps(
+    whole_rehearsal, passed, tmp_path
+):
+    names = {"/camera/image_raw/compressed": "/front/image/compressed", "/track/odometry": "/odom"}
+    names |= {"/camera/camera_info": "/front/camera_info", "/track/nav_sat_fix": "/fix"}
+    records = [it for it in Bag(whole_rehearsal.out).records() if it.channel.topic in names]
+    start = records[0].log_time / SECOND
+    with Writer(tmp_path / "theirs", version=8) as bag:
+        for ours, theirs in names.items():  # a topic at a time, as a converter may write them
+            its = [it for it in records if it.channel.topic == ours]
+            kind = its[0].channel.message_type
+            connection = bag.add_connection(theirs, kind, typestore=known_types())
+            for record in (it for it in its if it.log_time / SECOND < start + 45):
+                own = stamp_of(record) - start
+                own += 100 if own < 20 else 50
+                data = restamped(record, own).data if "front" in theirs else record.data
+                bag.write(connection, record.log_time, data)
+    setup = whole_rehearsal.out / "setup"
+    files = (setup / "vehicle.yaml", MapSettings(path=setup / "map.geojson"))
+    view = passed(tmp_path / "theirs", *files).view(33.0)
+    # A decision is given 0.1 s from the frame's arrival, as the bag shows no delay of its own.
+    margins = [
+        run["margin"] - 0.1 * run["rate_of_departure"] for run in whole_rehearsal.result["runs"]
+    ]
+    assert outcomes(view) == [("pass", pytest.approx(it, abs=0.04)) for it in margins[:2]]
+    assert view["facts"]["left"] == pytest.approx(view["truth"]["left"], abs=0.05)
+    assert (len(view["warnings"]), view["has_recording"]) == (2, False)

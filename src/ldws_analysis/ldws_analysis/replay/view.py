@@ -1,6 +1,7 @@
 """What the replay's page is sent: the view of a moment, its frame, its plots and the timeline."""
 
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,8 @@ class Views:
     def __init__(self, folder: Path) -> None:
         self._job, self._tape = load_job(folder), open_tape(folder)
         self._bag = SeekableBag(Bag(self._job.bag))
+        # The page asks again and again, mostly for the same.
+        self._moment, self._lists = lru_cache(1)(self._read_moment), lru_cache(1)(self._read_lists)
         context = self._job.context
         self._is_beside_recording = self._job.system == "rerun" and bool(
             context and context.software
@@ -60,16 +63,7 @@ class Views:
             }
             if not (progress.is_done or position + LOOKS_AHEAD <= progress.passed):
                 return view | {"is_known": False, "facts": {}, "history": [], "frame": 0.0}
-            moment = Moment(self._tape, position)
-            return view | {
-                "is_known": True,
-                "facts": moment.facts(),
-                "recorded": moment.facts(recorded=True),
-                "truth": moment.truth(),
-                "history": moment.history(),
-                "frame": moment.frame.signal.stamp if moment.frame else 0.0,
-                "picture": f"{progress.edition} {moment.frame.position}" if moment.frame else "",
-            }
+            return view | self._moment(position, progress.edition)
 
     def frame(self, seconds: float) -> bytes:
         """As JPEG, or nothing."""
@@ -107,7 +101,19 @@ class Views:
     def stylesheet(self) -> str:
         return drawing.stylesheet()
 
-    def _lists(self, progress: Progress) -> dict[str, Any]:
+    def _read_moment(self, position: int, edition: int) -> dict[str, Any]:
+        moment = Moment(self._tape, position)
+        return {
+            "is_known": True,
+            "facts": moment.facts(),
+            "recorded": moment.facts(recorded=True),
+            "truth": moment.truth(),
+            "history": moment.history(),
+            "frame": moment.frame.signal.stamp if moment.frame else 0.0,
+            "picture": f"{edition} {moment.frame.position}" if moment.frame else "",
+        }
+
+    def _read_lists(self, progress: Progress) -> dict[str, Any]:
         """Of the whole drive, as far as the pass has come."""
         verdicts, log = self._tape.latched(topics.VERDICTS), self._tape.latched(topics.DAY_LOG)
         found, recorded = verdicts.signal.runs if verdicts else (), self._job.runs
