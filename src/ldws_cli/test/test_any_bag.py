@@ -107,6 +107,7 @@ def of_the_video(clip, detect):
     return summary
 
 
+@pytest.mark.long
 def test_a_bag_gives_what_its_video_gives(their_bag, vehicle, detect, of_the_video):
     summary = detect(their_bag(JPEG, INFO, TWIST), "--vehicle", vehicle)
     assert summary["warnings"] == of_the_video["warnings"]

@@ -56,6 +56,7 @@ def test_a_video_whose_name_is_not_utf_8_is_refused(tmp_path):
         Footage(video)
 
 
+@pytest.mark.long
 def test_detect_takes_overrides(detect_lane_change):
     _, records = detect_lane_change("--set", "warning.threshold=0.5")
     assert next(record for record in records if record["warning"])["right"]["distance"] < -0.3
