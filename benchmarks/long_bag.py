@@ -25,9 +25,12 @@ from track_recorder.seeking import SeekableBag
 from track_recorder.writer import BagWriter
 
 OURS = {f"/{topic.name.lstrip('/')}": topic for topic in topics.ALL}
+LAUNCHER = Path(__file__).parents[1] / "ldws"
 SECOND = 10**9
 SHARES = (0.97, 0.1, 0.52, 0.31, 0.76, 0.44, 0.63, 0.2)  # of the bag: the places that are sought
 STAMPS_WITHIN, HEADER = 400, 12  # bytes of a message's start
+# Without this, the launcher would skip a step that it takes for a user.
+AS_A_USER = {k: v for k, v in os.environ.items() if k not in ("LDWS_WORKSPACE", "PYTHONPATH")}
 JUMPS, GOLDEN = 100, 0.618034  # steps of that share spread evenly
 HAS_A_FRAME = "() => document.querySelector('main[aria-busy=false] #frame:not([hidden])')"
 # Seconds from moving the slider until the page has drawn that moment.
@@ -66,9 +69,10 @@ def opening(path: Path) -> str:
 
 def replay(path: Path, out: Path, page: Page) -> tuple[float, str]:
     """In a browser. Returns the peak memory of its processes together, in MiB."""
-    command = [sys.executable, "-m", "ldws_cli", "replay", str(path), "--paused", "--out", str(out)]
+    command = [str(LAUNCHER), "replay", str(path), "--paused", "--out", str(out)]
     began, peak = time.perf_counter(), 0.0
-    with subprocess.Popen([*command, "--set=viewer.port=0"], stdout=subprocess.PIPE) as child:
+    command += ["--set=viewer.port=0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, env=AS_A_USER) as child:
         try:
             address = next(line for line in child.stdout or () if b"http" in line).split()[-1]
             page.goto(address.decode())
@@ -77,7 +81,7 @@ def replay(path: Path, out: Path, page: Page) -> tuple[float, str]:
             during: list[float] = []
             while "pass has come" in (status := page.inner_text("#status")):
                 passed = float(status.split("come to ")[1].split()[0])
-                during.append(page.evaluate(JUMP, SHARES[len(during) % len(SHARES)] * passed / 1.1))
+                during.append(page.evaluate(JUMP, SHARES[len(during) % len(SHARES)] * passed))
                 peak = max(peak, memory(family))
                 time.sleep(1)
             whole = time.perf_counter() - began
@@ -95,7 +99,10 @@ def replay(path: Path, out: Path, page: Page) -> tuple[float, str]:
 
 def memory(process: psutil.Process) -> float:
     """Pages that they share are counted once."""
-    return float(sum(it.memory_full_info().pss for it in process.children(recursive=True)) / 2**20)
+    return float(
+        sum(it.memory_full_info().pss for it in (process, *process.children(recursive=True)))
+        / 2**20
+    )
 
 
 def tape_size(out: Path) -> int:

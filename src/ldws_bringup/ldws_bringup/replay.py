@@ -79,7 +79,7 @@ def _graph(
         node_spec(folder, "player", player, sim_time=False, tape=tape, warning_parameters=warning),
         node_spec(folder, "viewer", viewer, sim_time=True),
     )
-    return Graph(folder, nodes, node_environment(folder, domain), source="player")
+    return Graph(folder, nodes, node_environment(folder, domain), source="player", forks=True)
 
 
 def lay_out_replay(request: Request, tape: Path) -> tuple[Context, Replay]:

@@ -36,7 +36,8 @@ _OUTPUTS: dict[type, Topic[Any]] = {
     HmiOutput: topics.HMI_OUTPUT,
 }
 _PATIENCE = 2.0  # s that frames and the vehicle's signals wait for each other
-_SETTLED = 3 * NANOSECONDS  # behind the reading, by when every answer has come
+_LONGEST_WAIT = 3 * NANOSECONDS  # of the tape for an answer, when the inputs have fallen silent
+_SETTLED = NANOSECONDS // 2  # after which no more is to come for a position
 _REVIEW_PERIOD, _MICROSECOND = NANOSECONDS, 1000
 
 
@@ -61,7 +62,9 @@ class _Pass:
             self._judge = Judge(job, context, tape, self._positions)
         clock = context.parameters.get("simulator.clock") if context else None
         self._has_arrivals = clock != "simulated"
-        self._reviewed, self._framed, self._last = -_REVIEW_PERIOD, -_MICROSECOND, 0  # positions
+        # The positions of the last review, answer and frame, and the furthest of any entry.
+        self._reviewed, self._answered = -_REVIEW_PERIOD, 0
+        self._framed, self._last = -_MICROSECOND, 0
 
     def run(self) -> Iterator[Progress]:
         positions, settings_of = self._positions, partial(session_settings, self._job)
@@ -70,8 +73,7 @@ class _Pass:
             self._take(read)
             if positions.now - self._reviewed >= _REVIEW_PERIOD:
                 self._review()
-                passed = self._tape.whole_before(positions.now - _SETTLED)
-                yield self._commit(self._tape.progress, passed)
+                yield self._commit(self._tape.progress, self._passed())
         for answer in self._rerun.last_answers() if self._rerun else ():
             self._on_answer(answer)
         if self._judge:
@@ -139,6 +141,7 @@ class _Pass:
         """A frame takes the position of its answer, so that the two are always shown together."""
         positions, position = self._positions, self._positions.of(answer.time)
         published, age = self._rerun.as_published(answer) if self._rerun else [], 0
+        self._answered = position
         if answer.camera:
             # Two that were answered at once can still be stepped through.
             self._framed = position = max(position, self._framed + _MICROSECOND)
@@ -165,6 +168,11 @@ class _Pass:
         if self._judge:
             now = (position + self._positions.host[-1][1]) / NANOSECONDS
             self._judge.review(now, position, final=final)
+
+    def _passed(self) -> int:
+        now = self._positions.now
+        answered = min(max(self._answered, now - _LONGEST_WAIT), now) if self._rerun else now
+        return self._tape.whole_before(answered - _SETTLED)
 
     def _commit(self, before: Progress, passed: int) -> Progress:
         progress = replace(

@@ -112,6 +112,7 @@ class Graph:
     remappings: Mapping[str, str] = field(default_factory=dict)
     respawn: bool = False
     source: str = ""
+    forks: bool = False  # without launch: a quicker start, where no node needs a fresh process
     plan: Plan | None = None  # of a rehearsal, for its report
     test: str = ""  # of a test that may go on in another session: see Context
 

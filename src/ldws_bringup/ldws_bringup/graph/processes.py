@@ -10,6 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from ldws_bringup.graph.description import Graph, NodeSpec
+from ldws_bringup.graph.forking import Forked
 from ldws_bringup.terminal import ExitStatus, complain, stderr
 from ldws_common.errors import InputError
 
@@ -30,19 +31,23 @@ class _Process:
         self.starts = 0
         self.ended_at: float | None = None
         self._environment = {**os.environ, **graph.environment, **environment}
-        self._command = command
+        self._command, self._is_forked = command, graph.forks
+        self.child: subprocess.Popen[bytes] | Forked
         self._shown = self.log.stat().st_size if self.log.exists() else 0  # of earlier sessions
         self.start()
 
     def start(self) -> None:
         with self.log.open("ab") as log:
-            self.child = subprocess.Popen(
-                self._command,
-                env=self._environment,
-                stdin=subprocess.DEVNULL,
-                stderr=log,
-                preexec_fn=_detach,  # noqa: PLW1509 (this process has no threads)
-            )
+            if self._is_forked:
+                self.child = Forked(self._command, self._environment, log, _detach)
+            else:
+                self.child = subprocess.Popen(
+                    self._command,
+                    env=self._environment,
+                    stdin=subprocess.DEVNULL,
+                    stderr=log,
+                    preexec_fn=_detach,  # noqa: PLW1509 (this process has no threads)
+                )
         self.starts += 1
         self.ended_at = None
 
