@@ -13,6 +13,7 @@ import sys
 import tempfile
 import time
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -20,12 +21,14 @@ import psutil
 from playwright.sync_api import Page, sync_playwright
 
 from ldws_common import topics
-from track_recorder.bag import Bag
+from track_recorder.bag import Bag, decode
+from track_recorder.definitions import known_types
 from track_recorder.seeking import SeekableBag
 from track_recorder.writer import BagWriter
 
 OURS = {f"/{topic.name.lstrip('/')}": topic for topic in topics.ALL}
 LAUNCHER = Path(__file__).parents[1] / "ldws"
+VERDICTS = f"/{topics.VERDICTS.name}"
 SECOND = 10**9
 SHARES = (0.97, 0.1, 0.52, 0.31, 0.76, 0.44, 0.63, 0.2)  # of the bag: the places that are sought
 STAMPS_WITHIN, HEADER = 400, 12  # bytes of a message's start
@@ -49,7 +52,8 @@ def repeated(source: Path, target: Path, minutes: float) -> None:
     records = list(Bag(source).records())
     first, last = records[0].log_time // SECOND, records[-1].log_time // SECOND + 1
     writer = BagWriter(target, OURS)
-    for shift in range(0, round(60 * minutes), last - first):
+    shifts = range(0, round(60 * minutes), last - first)
+    for shift in shifts:
         for channel, log_time, data in records:
             if shift and channel.topic.endswith(topics.CONTEXT.name):
                 continue
@@ -58,6 +62,14 @@ def repeated(source: Path, target: Path, minutes: float) -> None:
             words = np.frombuffer(data[:size], "<i4").copy()
             words[(words >= first - 1) & (words <= last)] += shift
             writer.write(channel.topic, log_time + shift * SECOND, words.tobytes() + data[size:])
+    verdicts = decode(next(it for it in reversed(records) if it.channel.topic == VERDICTS))
+    verdicts.runs = [
+        replace(run, event_time=replace(run.event_time, sec=run.event_time.sec + shift))
+        for shift in shifts
+        for run in verdicts.runs
+    ]
+    data = bytes(known_types().serialize_cdr(verdicts, verdicts.__msgtype__))
+    writer.write(VERDICTS, records[-1].log_time + shifts[-1] * SECOND, data)
     writer.close()
 
 
@@ -70,6 +82,7 @@ def opening(path: Path) -> str:
 def replay(path: Path, out: Path, page: Page) -> tuple[float, str]:
     """In a browser. Returns the peak memory of its processes together, in MiB."""
     command = [str(LAUNCHER), "replay", str(path), "--paused", "--out", str(out)]
+    time.sleep(3)  # a browser that has just opened keeps a core busy
     began, peak = time.perf_counter(), 0.0
     command += ["--set=viewer.port=0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, env=AS_A_USER) as child:

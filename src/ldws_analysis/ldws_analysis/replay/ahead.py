@@ -38,7 +38,9 @@ _OUTPUTS: dict[type, Topic[Any]] = {
 _PATIENCE = 2.0  # s that frames and the vehicle's signals wait for each other
 _LONGEST_WAIT = 3 * NANOSECONDS  # of the tape for an answer, when the inputs have fallen silent
 _SETTLED = NANOSECONDS // 2  # after which no more is to come for a position
-_REVIEW_PERIOD, _MICROSECOND = NANOSECONDS, 1000
+_MICROSECOND = 1000
+# A review costs in proportion to the day so far, so they come this share of it further apart.
+_REVIEW_PERIOD, _REVIEW_SHARE = NANOSECONDS, 300
 
 
 def pass_over(job: Job, tape: Tape) -> Iterator[Progress]:
@@ -71,9 +73,10 @@ class _Pass:
         [bag] = self._recording.bags
         for read in self._recording.read(bag, self._messages(bag), settings_of):
             self._take(read)
-            if positions.now - self._reviewed >= _REVIEW_PERIOD:
+            if positions.now - self._reviewed >= _REVIEW_PERIOD + positions.now // _REVIEW_SHARE:
                 self._review()
-                yield self._commit(self._tape.progress, self._passed())
+            if (passed := self._passed()) > self._tape.progress.passed:
+                yield self._commit(self._tape.progress, passed)
         for answer in self._rerun.last_answers() if self._rerun else ():
             self._on_answer(answer)
         if self._judge:

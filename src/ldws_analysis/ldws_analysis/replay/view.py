@@ -57,9 +57,9 @@ class Views:
                 "notes": [_NO_FRAMES] * (self._job.system == "recorded") + list(progress.notes),
                 "window": [start / NANOSECONDS, end / NANOSECONDS],
                 "plots": f"{progress.edition} {start} {is_drawn or max(progress.passed, start)}",
-                "timeline": f"{progress.edition} {progress.passed} {progress.is_done}",
+                "timeline": _stage(progress),
                 "has_recording": self._is_beside_recording,
-                **self._lists(progress),
+                **self._lists(_stage(progress)),
             }
             if not (progress.is_done or position + LOOKS_AHEAD <= progress.passed):
                 return view | {"is_known": False, "facts": {}, "history": [], "frame": 0.0}
@@ -85,7 +85,7 @@ class Views:
 
     def timeline(self) -> str:
         with self._tape.reading() as progress:
-            lists, cell = self._lists(progress), max(progress.end // _CELLS, 1)
+            lists, cell = self._lists(_stage(progress)), max(progress.end // _CELLS, 1)
             rows = {"Runs": [_mark_of(n, run) for n, run in enumerate(lists["runs"], 1)]}
             for band in (spells.WARNING, spells.STATE):
                 for name in (band, spells.as_recorded(band))[: 1 + self._is_beside_recording]:
@@ -113,8 +113,9 @@ class Views:
             "picture": f"{edition} {moment.frame.position}" if moment.frame else "",
         }
 
-    def _read_lists(self, progress: Progress) -> dict[str, Any]:
+    def _read_lists(self, _stage: str) -> dict[str, Any]:
         """Of the whole drive, as far as the pass has come."""
+        progress = self._tape.progress
         verdicts, log = self._tape.latched(topics.VERDICTS), self._tape.latched(topics.DAY_LOG)
         found, recorded = verdicts.signal.runs if verdicts else (), self._job.runs
         pairs: list[tuple[RunVerdict, RunVerdict | None, RunVerdict | None]]
@@ -169,6 +170,12 @@ class NoViews:
 
     def stylesheet(self) -> str:
         return drawing.stylesheet()
+
+
+def _stage(progress: Progress) -> str:
+    """The whole drive is drawn again for each hundredth of it that is passed."""
+    stride = max(progress.end // 100 // NANOSECONDS, 1) * NANOSECONDS
+    return f"{progress.edition} {progress.is_done or progress.passed // stride}"
 
 
 def _position(seconds: float) -> int:

@@ -1,8 +1,10 @@
 """The process that makes the pass, so that neither the player nor the page waits for a core."""
 
 import multiprocessing
+import os
 import signal
 import sqlite3
+from collections.abc import Iterator
 from contextlib import closing, suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -12,6 +14,11 @@ import cv2
 from ldws_analysis.replay.ahead import pass_over
 from ldws_analysis.replay.job import Job, open_tape
 from ldws_common.errors import InputError
+from ldws_common.messages import NANOSECONDS
+from track_recorder.tape import Progress
+
+_OPENING = 3 * NANOSECONDS  # that the page waits for; after it, the pass gives way to the page
+_NICENESS = 10
 
 
 class Worker:
@@ -51,9 +58,18 @@ class Worker:
                 job, folder = pipe.recv()
                 try:
                     with closing(open_tape(folder)) as tape:
-                        any(pipe.poll() for _ in pass_over(job, tape))
+                        _follow(pass_over(job, tape), pipe)
                 except InputError as error:
                     pipe.send(str(error))
                 except sqlite3.OperationalError as error:
                     remedy = "Make room there, or set TMPDIR to another folder"
                     pipe.send(str(InputError(f"Cannot write there ({error})", remedy, path=folder)))
+
+
+def _follow(steps: Iterator[Progress], pipe: Connection) -> None:
+    """Until its end, or the next job."""
+    for progress in steps:
+        if pipe.poll():
+            return
+        if progress.passed > _OPENING and os.nice(0) < _NICENESS:
+            os.nice(_NICENESS - os.nice(0))

@@ -68,7 +68,7 @@ class Outlets:
         elif isinstance(signal, FramePlace):
             self._frame = signal
             if outlet.listeners and (frame := frame_at(self._bag, signal)):
-                outlet.send_serialised(payload(frame))
+                outlet.send(payload(frame))
             return
         elif isinstance(signal, Truth):
             if self._viewers:
@@ -79,7 +79,7 @@ class Outlets:
             diagnostics.report(level, message, **values)
         is_wanted = outlet.listeners or entry.topic in self._latched
         if is_wanted and entry.data:
-            outlet.send_serialised(entry.data)
+            outlet.send(entry.data)
         elif is_wanted:
             outlet(signal)
         if isinstance(signal, Lanes):

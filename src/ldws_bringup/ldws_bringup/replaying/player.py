@@ -57,6 +57,7 @@ class PlayerNode(CoreNode[PlayerNodeSettings]):
             True,
         )
         self._played_at = self._reported_at = time.monotonic()
+        self._runs: tuple[object, Any] = (None, [])  # and the same as messages
         self._first_stamp, self._warning = 0.0, Side.NONE
         if self._lockstep:
             self.listen(topics.HMI_OUTPUT, self._on_output)
@@ -173,7 +174,12 @@ class PlayerNode(CoreNode[PlayerNodeSettings]):
             playback.pause()
             is_held = self._is_attended or self._publish_state.listeners > 0
             self.finished = not is_held and time.monotonic() - self._played_at > _AFTERGLOW
-        self._publish_state(playback.state())
+        state = playback.state()
+        if state.runs is not self._runs[0]:  # a day's runs take long to convert
+            self._runs = (state.runs, self._publish_state.message(state).runs)
+        message = self._publish_state.message(replace(state, runs=()))
+        message.runs = self._runs[1]
+        self._publish_state.send(message)
 
 
 def main() -> None:

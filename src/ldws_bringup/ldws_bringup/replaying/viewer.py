@@ -11,6 +11,7 @@ from ldws_msgs.srv import GoToRun, Seek, SetRate
 from std_srvs.srv import Trigger
 
 from ldws_common import topics
+from ldws_common.messages import from_message
 from ldws_common.ros.node import CoreNode, run
 from ldws_common.signals import PlayerState, TrackState
 from ldws_common.vehicle import load_vehicle
@@ -62,8 +63,9 @@ class ViewerNode(CoreNode[ViewerNodeSettings]):
         if self._markers.listeners:
             self._markers(lane_markers(track, self._body, Limits.of(self.settings.protocol)))
 
-    def _on_player(self, state: PlayerState) -> None:
-        self._server.player = state
+    def _on_player(self, message: Any) -> None:
+        message.runs = []  # the tape has them, and a day's take long to convert
+        self._server.player = from_message(PlayerState, message)
 
     def _refresh(self) -> None:
         while self._asked and self._asked[0][0].service_is_ready():
@@ -72,7 +74,9 @@ class ViewerNode(CoreNode[ViewerNodeSettings]):
                 client.call_async(request).add_done_callback(partial(self._on_reply, answer))
         # Only for an open page, since a player that is watched does not end with its bag.
         if self._server.is_watched and not self._subscription:
-            self._subscription = self.listen(topics.PLAYER_STATE, self._on_player)
+            self._subscription = self.listen(
+                replace(topics.PLAYER_STATE, signal=None), self._on_player
+            )
         elif self._subscription and not self._server.is_watched:
             self.destroy_subscription(self._subscription)
             self._subscription = self._server.player = None

@@ -70,8 +70,9 @@ class Outlet(Generic[Value]):
     def __call__(self, value: Value) -> None:
         self._publisher.publish(self.message(value))
 
-    def send_serialised(self, data: bytes) -> None:
-        self._publisher.publish(data)
+    def send(self, message: Any) -> None:
+        """A ROS message as it is, or its serialised bytes."""
+        self._publisher.publish(message)
 
     def message(self, value: Value) -> Any:
         message: Any = to_message(value, _our_message_class) if self._converts else value

@@ -1,7 +1,7 @@
 // Follows the player and steers it. A view is drawn only with its own frame and plots.
 import { draw, element } from "./viewer_panels.js";
 
-const PERIOD = 40; // ms between views
+const [PERIOD, SOON] = [50, 5]; // ms between views, and while an order is being carried out
 const SAME = 0.001; // s
 const main = document.querySelector("main");
 const fetched = {}; // by route: the key that it was fetched for, and what came
@@ -62,7 +62,8 @@ async function follow() {
     element("status").textContent = "The replay has ended.";
     return setTimeout(follow, 1000);
   }
-  await new Promise((resolve) => setTimeout((wake = resolve), main.ariaBusy === "true" ? 10 : PERIOD));
+  const isDue = main.ariaBusy === "true" && view.is_known;
+  await new Promise((resolve) => setTimeout((wake = resolve), isDue ? SOON : PERIOD));
   follow();
 }
 

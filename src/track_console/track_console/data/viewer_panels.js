@@ -12,6 +12,11 @@ function make(tag, content, more = {}) {
   return made;
 }
 
+// Even the same text again would have the page laid out anew.
+function write(target, text) {
+  if (target.textContent !== text) target.textContent = text;
+}
+
 function redraw(target, source, children) {
   const text = JSON.stringify(source);
   if (drawn[target] !== text) document.querySelector(target).replaceChildren(...children());
@@ -24,7 +29,7 @@ const tag = (verdict) =>
 // A signal that is missing is undefined, and a value that it does not have is null.
 function fill(cell, view, value, places, lacking) {
   const text = value === null ? lacking : places ? fixed(value, Number(places)) : value;
-  cell.textContent = !view.is_known ? ABSENT : value === undefined ? "no signal" : text;
+  write(cell, !view.is_known ? ABSENT : value === undefined ? "no signal" : text);
   cell.classList.toggle("missing", (value ?? null) === null);
 }
 
@@ -82,11 +87,12 @@ function statusOf(view) {
 }
 
 function drawTransport(view, refusal) {
-  element("label").textContent = document.title = view.label;
-  element("status").textContent = refusal || statusOf(view);
-  element("play").textContent = view.paused ? "Play" : "Pause";
+  write(element("label"), view.label);
+  write(document.querySelector("title"), view.label);
+  write(element("status"), refusal || statusOf(view));
+  write(element("play"), view.paused ? "Play" : "Pause");
   const clock = view.utc ? ` · ${new Date(Math.round(1000 * view.utc)).toISOString().slice(11, 23)} UTC` : "";
-  element("time").textContent = `${fixed(view.position, 2)} of ${fixed(view.duration, 1)} s${clock}`;
+  write(element("time"), `${fixed(view.position, 2)} of ${fixed(view.duration, 1)} s${clock}`);
   element("position").max = view.duration;
   const rates = element("rate");
   if (drawn.rate !== view.rate) {
@@ -105,7 +111,7 @@ export function draw(view, frame, refusal, goTo) {
   element("frame").hidden = !frame;
   element("no-frame").hidden = Boolean(frame);
   const why = view.frame ? "This frame cannot be decoded." : "No frame: the camera is silent here.";
-  element("no-frame").textContent = view.is_known ? why : "Not yet passed";
+  write(element("no-frame"), view.is_known ? why : "Not yet passed");
   drawFacts(view);
   drawLists(view, goTo);
 }
