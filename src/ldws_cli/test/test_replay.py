@@ -145,7 +145,7 @@ def assert_as_played(shown, played, pictures):
         assert likest == pytest.approx(stamp, abs=EXACT)
     runs = heard[topics.VERDICTS][-1].runs
     for text, run in zip(shown["runs"], runs, strict=True):
-        assert text == "not yet passed" or text.startswith(
+        assert text == "not yet reached" or text.startswith(
             f"{run.verdict.upper()} {run.margin:.3f} m"
         )
 
@@ -231,7 +231,7 @@ def test_after_any_jump_the_page_and_the_topics_show_what_plain_play_does(
             for topic in (topics.SYSTEM_STATE, topics.HMI_OUTPUT):
                 last = repr([it for it in played.heard[topic] if it.time <= time + EXACT][-1])
                 graph.spin_until(lambda t=topic, last=last: repr(engineer.heard[t][-1]) == last)
-        assert "not yet passed" not in shown["runs"]
+        assert "not yet reached" not in shown["runs"]
 
 
 def test_the_keys_and_the_services_steer_and_a_parameter_starts_the_pass_again(

@@ -89,7 +89,7 @@ def test_it_says_where_the_pass_has_not_come_and_never_revises_a_moment(begun):
     early, late = views.view(3.0), views.view(40.0)
     assert (early["is_known"], late["is_known"], late["facts"]) == (True, False, {})
     assert [run["now"] for run in late["runs"]] == [None] * 4
-    assert "Not yet passed" in views.timeline()
+    assert "Not yet reached" in views.timeline()
     next(it for it in steps if it.passed > progress.passed + 5 * SECOND)
     keys = ("facts", "truth", "history")
     assert [views.view(3.0)[key] for key in keys] == [early[key] for key in keys]

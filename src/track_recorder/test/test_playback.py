@@ -9,7 +9,7 @@ import pytest
 from ldws_common import topics
 from ldws_common.signals import HmiOutput, RunVerdict, Verdicts
 from track_recorder.lockstep import RUN_UP, Lockstep
-from track_recorder.playback import Playback, PlayerSettings
+from track_recorder.playback import Playback, PlayerSettings, same_run
 from track_recorder.tape import Entry, FramePlace, Progress, Spell, Tape
 
 START, SECOND, TENTH = 1_700_000_000, 10**9, 10**8
@@ -227,3 +227,10 @@ def test_the_clock_waits_for_the_hmi_but_not_across_a_jump(ahead, waits):
     lockstep.on_output(HmiOutput(START))
     lockstep.on_sent(Entry(0, CLOCK, round((START + ahead) * SECOND)), 0.0)
     assert lockstep.holds_up(0.0) == waits
+
+
+def test_a_slow_run_is_the_same_run_though_its_warning_came_seconds_later():
+    slow = replace(RUN, rate_of_departure=0.1)
+    later, other_side = replace(slow, event_time=slow.event_time + 6), replace(slow, side="right")
+    assert same_run(slow, (other_side, later)) is later
+    assert same_run(RUN, (other_side, later)) is None

@@ -23,7 +23,6 @@ _MOST_BEHIND = 0.05  # s that are made up for; a machine that cannot keep up pla
 _TICKS = (NANOSECONDS // 50, NANOSECONDS // 25)  # the least and the most between two of the clock
 _STEP_WITHOUT_FRAMES = NANOSECONDS // 10
 _APPROACH, _DRIFT, _SLOWEST_DRIFT = 3.0, 1.0, 0.1  # s, and then m at no less than this many m/s
-_SAME_RUN = 4.0  # s between the events of one run, in two judgements of it
 
 
 class PlayerSettings(Settings):
@@ -242,7 +241,8 @@ def same_run(run: RunVerdict, others: tuple[RunVerdict, ...]) -> RunVerdict | No
     """The one of `others` that is another judgement of this run."""
     like = (other for other in others if other.side == run.side)
     nearest = min(like, key=lambda other: abs(other.event_time - run.event_time), default=None)
-    return nearest if nearest and abs(nearest.event_time - run.event_time) < _SAME_RUN else None
+    drift = run.event_time - approach_of(run)  # its warning may have moved by as much
+    return nearest if nearest and abs(nearest.event_time - run.event_time) < drift else None
 
 
 def recorded_runs(bag: SeekableBag) -> tuple[RunVerdict, ...]:

@@ -62,7 +62,7 @@ function drawLists(view, goTo) {
         make("td", make("button", `Run ${index + 1}`, { onclick: () => goTo.run(index) })),
         make("td", run.side),
         make("td", fixed(run.rate, 2)),
-        outcome(run.now, isDone ? "no run" : "not yet passed"),
+        outcome(run.now, isDone ? "no run" : "not yet reached"),
         outcome(run.recorded, ABSENT),
       ])));
   element("runs").hidden = !runs.length;
@@ -111,7 +111,7 @@ export function draw(view, frame, refusal, goTo) {
   element("frame").hidden = !frame;
   element("no-frame").hidden = Boolean(frame);
   const why = view.frame ? "This frame cannot be decoded." : "No frame: the camera is silent here.";
-  write(element("no-frame"), view.is_known ? why : "Not yet passed");
+  write(element("no-frame"), view.is_known ? why : "Not yet reached");
   drawFacts(view);
   drawLists(view, goTo);
 }
