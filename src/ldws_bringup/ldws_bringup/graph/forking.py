@@ -1,5 +1,6 @@
 """Starts a node as a copy of this process, which saves it the modules that are loaded already."""
 
+import gc
 import multiprocessing
 import os
 import runpy
@@ -24,6 +25,7 @@ class Forked:
     ) -> None:
         def run() -> None:
             prepare()
+            gc.freeze()  # so that collecting neither visits nor copies what is shared
             for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
                 signal.signal(number, signal.SIG_DFL)
             os.environ.update(environment)

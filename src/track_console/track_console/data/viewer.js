@@ -48,6 +48,7 @@ async function picture(answer) {
 async function fetchParts(next) {
   const readers = { frame: picture, plots: (it) => it.text(), timeline: (it) => it.text() };
   const keys = { frame: next.picture, plots: next.plots, timeline: next.timeline };
+  if (main.ariaBusy === "true" && next.is_known && !next.is_done) delete keys.timeline; // it can wait
   const stale = Object.keys(keys).filter((route) => keys[route] !== fetched[route]?.key);
   const read = async (route) => (keys[route] ? readers[route](await fetch(`${route}?at=${next.position}`)) : "");
   return Promise.all(stale.map(async (route) => [route, { key: keys[route], content: await read(route) }]));

@@ -100,7 +100,9 @@ function drawTransport(view, refusal) {
     rates.value = drawn.rate = view.rate;
   }
   for (const [id, [start, end]] of [["timeline", [0, view.duration]], ["plots", view.window ?? [0, 1]]]) {
-    element(id).style.setProperty("--at", `${(100 * (view.position - start)) / (end - start)}%`);
+    // On each cursor, since setting it above them would restyle a long drive's every span.
+    const at = `${(100 * (view.position - start)) / (end - start)}%`;
+    for (const cursor of element(id).getElementsByClassName("cursor")) cursor.style.setProperty("--at", at);
   }
 }
 
