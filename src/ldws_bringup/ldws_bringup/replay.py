@@ -12,11 +12,7 @@ from ldws_analysis.overrides import with_values
 from ldws_analysis.parameters import Parameters, recorded_parameters
 from ldws_analysis.replay.job import Job, lay_out
 from ldws_bringup.graph.description import Graph, node_spec
-from ldws_bringup.graph.folders import (
-    VEHICLE_FILE,
-    node_environment,
-    prepare_folder,
-)
+from ldws_bringup.graph.folders import VEHICLE_FILE, node_environment, prepare_folder
 from ldws_bringup.results_folder import GRAPH_FILES, claim_folder
 from ldws_bringup.terminal import say
 from ldws_common.calibration_files import load_calibration

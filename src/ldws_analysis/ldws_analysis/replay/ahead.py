@@ -18,12 +18,7 @@ from ldws_common.messages import NANOSECONDS
 from ldws_common.signals import GnssFix, HmiOutput, Lanes, SystemState, VehicleState
 from ldws_common.topics import Topic
 from track_recorder.bag import Bag
-from track_recorder.inputs import (
-    CAMERAS,
-    INPUTS,
-    Inputs,
-    on_recorders_clock,
-)
+from track_recorder.inputs import CAMERAS, INPUTS, Inputs, on_recorders_clock
 from track_recorder.seeking import SeekableBag
 from track_recorder.storage import Record, payload
 from track_recorder.streams import TopicMapping, messages
