@@ -51,6 +51,7 @@ def replaying(bag, out, domain, *options):
         finally:
             process.send_signal(signal.SIGINT)
         assert process.wait(120) == 0
+        (out / "said").write_text(process.stdout.read())
     assert psutil.wait_procs(children, 10)[1] == []
 
 
@@ -232,6 +233,8 @@ def test_after_any_jump_the_page_and_the_topics_show_what_plain_play_does(
                 last = repr([it for it in played.heard[topic] if it.time <= time + EXACT][-1])
                 graph.spin_until(lambda t=topic, last=last: repr(engineer.heard[t][-1]) == last)
         assert "not yet reached" not in shown["runs"]
+    said = [set((tmp_path / name / "said").read_text().splitlines()) for name in ("jumps", "plain")]
+    assert (said[0] - said[1], len(said[1])) == (set(), 4)
 
 
 def test_the_keys_and_the_services_steer_and_a_parameter_starts_the_pass_again(

@@ -95,6 +95,14 @@ def test_it_says_where_the_pass_has_not_come_and_never_revises_a_moment(begun):
     assert [views.view(3.0)[key] for key in keys] == [early[key] for key in keys]
 
 
+@pytest.mark.long
+def test_a_run_is_listed_only_with_its_final_figures(begun):
+    views, steps = begun(SAMPLE / "bag")
+    listed = [tuple(outcomes(views.view(0.0))) for _ in steps]
+    assert {len(runs) for runs in listed} == {0, 1, 2, 3, 4}
+    assert set(listed) == {listed[-1][:count] for count in range(5)}
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_positions_follow_true_time_whatever_steps_back_the_clock_takes(seed):
     draw, start = random.Random(seed), 1_700_000_000 * SECOND

@@ -56,7 +56,7 @@ class Playback:
         self._queue: deque[Entry] = deque()
         # Each is tried again until it says that the tape had what it needed.
         self._moves: deque[Callable[[], bool]] = deque([self._to_first_frame] * self.paused)
-        self._has_jumped = False
+        self.has_jumped = False  # to the moment that is being sent
         self._wall, self._clock = math.nan, -math.inf
         self._latched: dict[str, Entry | None] = {}
 
@@ -68,7 +68,7 @@ class Playback:
     @property
     def seeking(self) -> bool:
         is_owed = self.position != self._played or self._edition != self._tape.progress.edition
-        return bool(is_owed or self._moves or (self._queue and (self.paused or self._has_jumped)))
+        return bool(is_owed or self._moves or (self._queue and (self.paused or self.has_jumped)))
 
     @property
     def runs(self) -> tuple[RunVerdict, ...]:
@@ -144,7 +144,7 @@ class Playback:
     def _go_to(self, position: int) -> None:
         self.position = min(max(round(position, -3), 0), self._tape.progress.end)
         self._wall = math.nan
-        if self._has_jumped and self._queue:  # nobody wants the rest of that moment any more
+        if self.has_jumped and self._queue:  # nobody wants the rest of that moment any more
             self._queue.clear()
             self._latched.clear()
             self._played = 2**63
@@ -179,7 +179,7 @@ class Playback:
         return [entry.position for entry in entries if isinstance(entry.signal, FramePlace)]
 
     def _advance(self, wall: float) -> None:
-        elapsed, self._wall, self._has_jumped = wall - self._wall, wall, False
+        elapsed, self._wall, self.has_jumped = wall - self._wall, wall, False
         if self.paused or self.seeking or math.isnan(elapsed):
             return
         if self.at_end and self._loops:
@@ -200,14 +200,14 @@ class Playback:
         if (is_same_tape and self.position == self._played) or not self._is_passed(self.position):
             return
         way = self.position - self._played
-        self._has_jumped = not (is_same_tape and 0 < way <= _PLAYED_THROUGH + self._run_up)
-        after = self.position - (self._run_up or LIFE) if self._has_jumped else self._played
+        self.has_jumped = not (is_same_tape and 0 < way <= _PLAYED_THROUGH + self._run_up)
+        after = self.position - (self._run_up or LIFE) if self.has_jumped else self._played
         entries = [it for it in self._tape.between(after, self.position) if not it.is_recorded]
-        if self._has_jumped and not self._run_up:
+        if self.has_jumped and not self._run_up:
             entries = _newest_of_each(entries)
         for entry in entries:
             self._queue += [*self._ticks_until(entry.position), entry]
-        self._queue += self._ticks_until(self.position, exactly=self.paused or self._has_jumped)
+        self._queue += self._ticks_until(self.position, exactly=self.paused or self.has_jumped)
         for topic in _LATCHED:
             held = self._tape.latched(topic, self.position)
             if held and held is not self._latched.get(topic.name):

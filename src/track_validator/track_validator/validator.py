@@ -131,13 +131,14 @@ class Validator:
         """What is decided so far. At the end, runs under way are judged as they stand."""
         return self.review(now, final=final).verdicts
 
-    def review(self, now: float, *, final: bool = False) -> Review:
+    def review(self, now: float, *, final: bool = False, promptly: bool = True) -> Review:
+        """`promptly` announces a run before it is over, with figures that may still move."""
         settings, heard_until = self._settings, self._cab.heard_until
         if final:
             evidence = self._evidence(self._unfinished())
             test, judgement = self._judged(evidence, with_assumptions=settings.strict)
         else:
-            early = self._live.to_announce(self._unfinished())
+            early = self._live.to_announce(self._unfinished() if promptly else [])
             evidence = self._evidence(early)
             test = self._live.test(evidence, early, heard_until)
             judgement = judge_tests(evidence, test, settings, with_assumptions=settings.strict)

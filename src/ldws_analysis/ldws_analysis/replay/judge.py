@@ -61,7 +61,7 @@ class Judge:
         self._tape.add(Entry(position, topics.TRACK_STATE.name, truth, age=known_age))
 
     def review(self, now: float, position: int, *, final: bool = False) -> None:
-        log, codes, verdicts = self.validator.review(now, final=final)
+        log, codes, verdicts = self.validator.review(now, final=final, promptly=False)
         self._latch(topics.DAY_LOG, log, position)
         self._latch(topics.VERDICT_CODES, codes, position)
         self._latch(topics.VERDICTS, verdicts, position)

@@ -51,11 +51,8 @@ class PlayerNode(CoreNode[PlayerNodeSettings]):
         self._playback = Playback(self._tape, settings, job.runs, RUN_UP if self._lockstep else 0)
         self._outlets = Outlets(self, job, bag)
         self._publish_state = self.outlet(topics.PLAYER_STATE)
-        self._has_begun, self._is_attended, self._has_news = (
-            not self._lockstep,
-            settings.paused,
-            True,
-        )
+        self._has_begun, self._is_attended = not self._lockstep, settings.paused
+        self._has_news = True
         self._played_at = self._reported_at = time.monotonic()
         self._runs: tuple[object, Any] = (None, [])  # and the same as messages
         self._first_stamp, self._warning = 0.0, Side.NONE
@@ -129,7 +126,9 @@ class PlayerNode(CoreNode[PlayerNodeSettings]):
         self._play()
 
     def _on_state(self, state: SystemState) -> None:
-        if state.warning and state.warning is not self._warning:
+        """A jump into the middle of a warning is not where it began."""
+        begins = state.warning and state.warning is not self._warning
+        if begins and not self._playback.has_jumped:
             seconds = state.frame_time - self._first_stamp
             print(f"Warning: {state.warning.word} at {seconds:.2f} s", flush=True)
         self._warning = state.warning
