@@ -2,24 +2,23 @@
 
 import math
 import time
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from ldws_common import topics
 from ldws_common.messages import NANOSECONDS
 from ldws_common.ros.node import CoreNode, run
-from ldws_common.signals import DayLog, GnssFix, MarkKind, ProcedureMark, Verdicts
+from ldws_common.signals import GnssFix, MarkKind, ProcedureMark
 from ldws_common.vehicle import load_vehicle
 from track_formats.live_fixes import LiveFixes
 from track_formats.maps import load_map
+from track_validator.news import STATE_PERIOD, News
 from track_validator.sessions import SessionStart, without_statements
 from track_validator.settings import ValidatorNodeSettings
 from track_validator.truth.live import LiveTracker
 from track_validator.validator import Review, Validator
 from track_validator.viewers import Viewers
 
-_STATE_PERIOD = 0.049  # s, a little under 1/20 so that 20 Hz fixes all get through
 _BATCH_PERIOD = 0.05  # s
 _REVIEW_PERIOD = 0.25  # s
 _STRAGGLERS = 0.5  # s for signals that were sent before the last mark to arrive
@@ -48,7 +47,7 @@ class ValidatorNode(CoreNode[ValidatorNodeSettings]):
         self._publish_verdicts = self.outlet(topics.VERDICTS)
         self._publish_codes = self.outlet(topics.VERDICT_CODES)
         self._publish_log = self.outlet(topics.DAY_LOG)
-        self._published: dict[type, str] = {}
+        self._news = News()
         self._state_time = self._reviewed = -math.inf
         self._finish: tuple[float, float] | None = None  # the mark's stamp, and when to answer
 
@@ -76,7 +75,7 @@ class ValidatorNode(CoreNode[ValidatorNodeSettings]):
             self._reviewed = -math.inf
             self.catch_up(self._validator)
         self._add(fix)
-        if abs(fix.time - self._state_time) >= _STATE_PERIOD:
+        if abs(fix.time - self._state_time) >= STATE_PERIOD:
             self._state_time = fix.time
             offset = self._validator.clock_offset
             state = self._tracker.update(fix, math.nan if offset is None else offset)
@@ -92,16 +91,11 @@ class ValidatorNode(CoreNode[ValidatorNodeSettings]):
             self._finish = (mark.time, time.monotonic() + _STRAGGLERS)
 
     def _publish(self, review: Review, *, even_if_unchanged: bool = False) -> None:
-        if self._is_news(review.log):
+        if self._news.is_new(review.log):
             self._publish_log(review.log)
-        if self._is_news(review.verdicts) or even_if_unchanged:
+        if self._news.is_new(review.verdicts) or even_if_unchanged:
             self._publish_codes(review.codes)  # first, so that whoever waits for verdicts has both
             self._publish_verdicts(review.verdicts)
-
-    def _is_news(self, signal: DayLog | Verdicts) -> bool:
-        content = repr(replace(signal, time=0.0))  # as text, since NaN equals nothing
-        before, self._published[type(signal)] = self._published.get(type(signal)), content
-        return content != before
 
     def _review(self) -> None:
         self._reviewed = self.now()

@@ -64,7 +64,7 @@ class Rerun:
         self._answered = self._newest_frame = self._now = 0.0
         self._frames: deque[_Delivery] = deque()
         self._states: deque[_Delivery] = deque()
-        self.timeline = HostTimeline()  # so that the merging outlasts a step of the clock
+        self._timeline = HostTimeline()  # so that the merging outlasts a step of the clock
 
     def feed(self, signal: object, arrival: float | None = None) -> Iterator[Output]:
         for answer in self.answers(signal, arrival):
@@ -76,10 +76,10 @@ class Rerun:
 
     def as_published(self, answer: Answer) -> list[Output]:
         """Stamped by the host's clock."""
-        return [shifted(output, -self.timeline.shift) for output in answer.outputs]
+        return [shifted(output, -self._timeline.shift) for output in answer.outputs]
 
     def answers(self, signal: object, arrival: float | None = None) -> Iterator[Answer]:
-        signal = self.timeline.place(signal, arrival)
+        signal = self._timeline.place(signal, arrival)
         if isinstance(signal, HmiOutput):
             self._note_latency(signal)
         elif isinstance(signal, VehicleState):
@@ -126,7 +126,7 @@ class Rerun:
         message = decode(camera.record)
         if camera.topic is topics.CAMERA_INFO:
             self._calibrate(calibration_from_info(message))
-        elif (time := self.timeline.placed(seconds(message.header.stamp))) != self._newest_frame:
+        elif (time := self._timeline.placed(seconds(message.header.stamp))) != self._newest_frame:
             self._newest_frame = time
             latency = statistics.median_high(self._latencies or [_UNRECORDED_LATENCY])
             self._frames.append(_Delivery(time + latency, message, camera, time))

@@ -100,8 +100,6 @@ class BagSource:
             try:
                 if isinstance(content, VehicleState):
                     waiting.append(content)
-                elif content is None:
-                    continue
                 elif topic is topics.VEHICLE_STATE:
                     waiting.append(from_message(VehicleState, decode(content)))
                 elif topic in CAMERAS and (stamp := stamp_of(content)) - origin != time:

@@ -1,7 +1,6 @@
 """The validator's share of the pass: the ground truth, and the verdicts as they come."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
 from ldws_analysis.parameters import recorded_parameters
@@ -14,12 +13,12 @@ from ldws_common.signals import GnssFix
 from track_formats.maps import map_from_text
 from track_recorder.context import Context
 from track_recorder.tape import Entry, Tape
+from track_validator.news import STATE_PERIOD, News
 from track_validator.sessions import OF_A_SESSION, STATEMENTS
 from track_validator.settings import ValidatorSettings
 from track_validator.truth.live import LiveTracker
 from track_validator.validator import Validator
 
-_STATE_PERIOD = 0.049  # s, as the validator's node has it
 _OLDEST_FIX = 1.0  # s on its arrival; more than that is a clock that is not yet known
 
 
@@ -45,11 +44,11 @@ class Judge:
         self.validator = Validator(context.vehicle, survey, settings, simulated=context.simulated)
         self._tracker = LiveTracker(self.validator.site.rig)
         self._state_time = -math.inf
-        self._said: dict[str, str] = {}
+        self._news = News()
 
     def follow(self, fix: GnssFix, received: float, position: int) -> None:
         """Once the validator has had the fix."""
-        if abs(fix.time - self._state_time) < _STATE_PERIOD:
+        if abs(fix.time - self._state_time) < STATE_PERIOD:
             return
         self._state_time, offset, age = fix.time, self.validator.clock_offset, 0.0
         state = self._tracker.update(fix, math.nan if offset is None else offset)
@@ -67,7 +66,5 @@ class Judge:
         self._latch(topics.VERDICTS, verdicts, position)
 
     def _latch(self, topic: topics.Topic[Any], signal: Any, position: int) -> None:
-        content = repr(replace(signal, time=0.0))  # as text, since NaN equals nothing
-        if content != self._said.get(topic.name):
-            self._said[topic.name] = content
+        if self._news.is_new(signal):
             self._tape.latch(Entry(position, topic.name, signal))

@@ -71,7 +71,7 @@ class Moment:
         if (Truth, False) not in self._held:
             return {}
         entries = self._tape.between(self.measured - LIFE, self.position + LOOKS_AHEAD)
-        [distances] = _true_distances(episode_of(entries), [self.measured / NANOSECONDS])
+        [distances] = _true_distances(entries, [self.measured / NANOSECONDS])
         return dict(zip(("left", "right"), distances, strict=True))
 
     def history(self) -> list[list[float | None]]:
@@ -80,8 +80,7 @@ class Moment:
         frames = [e for e in entries if isinstance(e.signal, Lanes) and not e.is_recorded]
         frames = [entry for entry in frames if entry.position <= self.position]
         times = [(entry.position - entry.age) / NANOSECONDS for entry in frames]
-        truths = [entry for entry in entries if entry.topic == topics.TRACK_STATE.name]
-        rows = zip(frames, _true_distances(episode_of(truths), times), strict=True)
+        rows = zip(frames, _true_distances(entries, times), strict=True)
         return [[number(e.signal.time, 3), *_seen(e.signal), *true] for e, true in rows]
 
 
@@ -98,7 +97,8 @@ def episode_of(entries: list[Entry], *, recorded: bool = False) -> Episode:
     return Episode(0.0, 0.0, (), *in_order)
 
 
-def _true_distances(episode: Episode, times: list[float]) -> list[list[float | None]]:
+def _true_distances(entries: list[Entry], times: list[float]) -> list[list[float | None]]:
+    episode = episode_of([entry for entry in entries if entry.topic == topics.TRACK_STATE.name])
     sides = (
         Curve("", "", [(it.time, getattr(it, name)) for it in episode.truth]).at(times)
         for name in ("left_distance", "right_distance")

@@ -7,11 +7,10 @@ from typing import NamedTuple
 from ldws_common.signals import SIDES, Side
 from track_report.blocks import Band, Readout, Strip, verdict_tag
 from track_report.page import DATA, templates
+from track_report.plots.canvas import AMBER
 from track_report.review import scrubber
 from track_report.review.episode import Episode
 from track_report.review.strips import Plot, Timeline
-
-_RECORDED = "#c77700"
 
 
 class Mark(NamedTuple):
@@ -52,9 +51,7 @@ def timeline(rows: Mapping[str, Sequence[Mark]], duration: float, passed: float 
 
 def _distances(replayed: Episode, recorded: Episode, side: Side) -> Plot:
     plot = scrubber.distances(replayed, side, f"Tyre to the {side.word} marking, m")
-    then = replace(
-        scrubber.perceived(recorded, side, "distance"), name="recorded", colour=_RECORDED
-    )
+    then = replace(scrubber.perceived(recorded, side, "distance"), name="recorded", colour=AMBER)
     true, now = plot.curves
     return replace(plot, curves=[true, then, now], height=96, lines={"Its edge": 0.0})
 
