@@ -7,12 +7,14 @@ from ldws_bringup.graph.description import Graph
 from ldws_bringup.launch_actions import (
     PARAMS_FILE,
     SET,
+    WITHOUT,
     Arguments,
     configured,
     describe,
     path_or_none,
 )
 from ldws_bringup.replay import Request, replay
+from ldws_bringup.session import FREE_DOMAIN
 from ldws_common.settings import checked
 from track_formats.maps import MapSettings
 from track_recorder.playback import PlayerSettings
@@ -44,9 +46,10 @@ def generate_launch_description() -> LaunchDescription:
         "map": ("", "A map, in place of the bag's own"),
         "crs": ("", "The map's CRS, such as EPSG:25832"),
         "topic": ("", "Topics of someone else's bag, such as 'camera/image_raw=/front/image'"),
+        "without": WITHOUT,
         "params_file": PARAMS_FILE,
         "set": SET,
-        "domain": ("", "The ROS domain. Default: a free one"),
+        "domain": ("", FREE_DOMAIN),
         "out": ("", "Folder for the nodes' logs. Default: a new one in results/"),
     }
     return describe(arguments, open_replay)

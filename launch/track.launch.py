@@ -10,6 +10,7 @@ from ldws_bringup.launch_actions import (
     OUT,
     PARAMS_FILE,
     SET,
+    WITHOUT,
     Arguments,
     configured,
     describe,
@@ -29,6 +30,7 @@ def generate_launch_description() -> LaunchDescription:
     arguments = {
         "session": (None, "The session file"),
         "part": ("all", "What this host runs: all, system or equipment"),
+        "without": WITHOUT,
         "params_file": PARAMS_FILE,
         "set": SET,
         "out": (OUT[0], f"{OUT[1]}. An unfinished test in it goes on"),

@@ -18,12 +18,15 @@
   <exec_depend>ldws_perception</exec_depend>
   <exec_depend>ldws_vehicle</exec_depend>
   <exec_depend>ldws_warning</exec_depend>
+  <exec_depend>nav_msgs</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-rich</exec_depend>
+  <exec_depend>rcl_interfaces</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>ros2launch</exec_depend>
   <exec_depend>rosgraph_msgs</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
+  <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>track_console</exec_depend>
   <exec_depend>track_formats</exec_depend>

@@ -22,6 +22,8 @@ setup(
             "player = ldws_bringup.replaying.player:main",
             "doctor = ldws_doctor.node:main",
             "resuming_validator = ldws_bringup.resuming_node:main",
+            "lockstep_simulator = ldws_bringup.external.simulator:main",
+            "external = ldws_bringup.external.node:main",
             "defective = ldws_bringup.defective_node:main",
         ]
     },

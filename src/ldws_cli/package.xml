@@ -7,6 +7,7 @@
   <license>Apache-2.0</license>
 
   <!-- What apt cannot give comes from PyPI: see docs/install.md. -->
+  <exec_depend>ldws</exec_depend>
   <exec_depend>ldws_analysis</exec_depend>
   <exec_depend>ldws_bringup</exec_depend>
   <exec_depend>ldws_common</exec_depend>

@@ -10,6 +10,7 @@
   <exec_depend>ldws_common</exec_depend>
   <exec_depend>ldws_msgs</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>rclpy</exec_depend>
   <exec_depend>track_formats</exec_depend>
   <exec_depend>track_validator</exec_depend>
 

@@ -1,6 +1,7 @@
 """Perception and warning on footage, and the files that hold the outcome."""
 
 import json
+import math
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -9,11 +10,16 @@ from typing import NamedTuple
 
 import cv2
 
+from ldws_analysis.external.cores import Instance
+from ldws_analysis.external.settings import SystemName
 from ldws_analysis.footage import Footage
+from ldws_analysis.review.pictures import Painter
+from ldws_analysis.system_under_test import Tracker
 from ldws_common.calibration_files import load_calibration
 from ldws_common.camera import Calibration, Frame, Pixels
+from ldws_common.images import to_bgr
 from ldws_common.settings import Settings
-from ldws_common.signals import SIDES, Lanes, Marking, Side, SystemState, VehicleState
+from ldws_common.signals import SIDES, Lanes, Marking, Side, State, SystemState, VehicleState
 from ldws_common.vehicle import Vehicle, load_vehicle
 from ldws_perception.overlay import draw_overlay
 from ldws_perception.settings import PerceptionSettings
@@ -31,12 +37,17 @@ class DetectSettings(Settings):
     # A speed that was typed, or is someone else's, is no sure scale for the camera's height.
     perception: PerceptionSettings = PerceptionSettings(learn_height=False)
     warning: WarningSettings = WarningSettings()
+    system: SystemName = SystemName()
 
 
 class Detection(NamedTuple):
     frame: Frame
     lanes: Lanes
     state: SystemState
+
+
+class WarningOnly(Detection):
+    """Of a user's whole system, which tells neither its lanes nor its state."""
 
 
 def load_camera(
@@ -57,7 +68,7 @@ def load_camera(
 class Detector:
     """Perception and warning on the frames' own time, with the ignition already on."""
 
-    def __init__(self, tracker: LaneTracker, settings: WarningSettings) -> None:
+    def __init__(self, tracker: Tracker, settings: WarningSettings) -> None:
         cv2.setNumThreads(1)
         self._tracker, self._system = tracker, WarningSystem(settings, running=True)
         self._since_last_frame: deque[VehicleState] = deque(maxlen=_STATES_A_FRAME)
@@ -74,6 +85,22 @@ class Detector:
         return Detection(frame, lanes, self._system.step(frame.time))
 
 
+class WarningDetector:
+    """The same for a user's whole system."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+
+    def on_vehicle(self, vehicle: VehicleState) -> None:
+        self._instance.on_vehicle(vehicle)
+        self._instance.lamp()  # it may follow its switches there
+
+    def process(self, frame: Frame) -> Detection:
+        warning = self._instance.warning(frame)
+        state = SystemState(frame.time, State.ACTIVE, warning, frame_time=frame.time)
+        return WarningOnly(frame, Lanes(frame.time), state)
+
+
 def detections(
     frames: Iterable[Frame], tracker: LaneTracker, speed: float, settings: WarningSettings
 ) -> Iterator[Detection]:
@@ -86,23 +113,25 @@ def detections(
 
 def json_line(detection: Detection) -> str:
     _, lanes, state = detection
+    is_warning_only = isinstance(detection, WarningOnly)
     record = {
         "time": round(lanes.time, 4),
         **{side.word: _record_of(lanes.marking(side)) for side in SIDES},
-        "state": state.state.word,
+        "state": None if is_warning_only else state.state.word,
         "warning": state.warning.word if state.warning else None,
-        "camera": lanes.camera.word,
+        "camera": None if is_warning_only else lanes.camera.word,
         "format": _FORMAT,
     }
     return json.dumps(record, allow_nan=False) + "\n"
 
 
-def _record_of(marking: Marking | None) -> dict[str, float] | None:
+def _record_of(marking: Marking | None) -> dict[str, float | None] | None:
     if marking is None:
         return None
     digits = {"distance": 3, "width": 3, "heading": 5, "curvature": 6, "approach_speed": 3}
     digits |= {"distance_sigma": 3, "confidence": 2}
-    return {name: round(getattr(marking, name), places) for name, places in digits.items()}
+    values = {name: round(getattr(marking, name), places) for name, places in digits.items()}
+    return {name: value if math.isfinite(value) else None for name, value in values.items()}
 
 
 @dataclass
@@ -114,9 +143,11 @@ class Summary:
     warnings: list[tuple[float, Side]] = field(default_factory=list)
     _warning: Side = Side.NONE
     _size: tuple[int, ...] = ()
+    _is_warning_only: bool = False
 
     def add(self, detection: Detection) -> None:
         frame, lanes, state = detection
+        self._is_warning_only = isinstance(detection, WarningOnly)
         self.frames += 1
         self.tracked.update(side for side in SIDES if lanes.marking(side))
         self.states[state.state.word + (f" (camera {lanes.camera.word})" * bool(lanes.camera))] += 1
@@ -126,8 +157,10 @@ class Summary:
 
     def lines(self) -> Iterator[str]:
         left, right = (self.tracked[side] / self.frames for side in SIDES)
-        yield f"Frames: {self.frames}. Left marking tracked in {left:.0%}, right in {right:.0%}."
-        yield f"States: {', '.join(f'{name} {count}' for name, count in self.states.items())}."
+        tracked = f" Left marking tracked in {left:.0%}, right in {right:.0%}."
+        yield f"Frames: {self.frames}.{'' if self._is_warning_only else tracked}"
+        if not self._is_warning_only:
+            yield f"States: {', '.join(f'{name} {n}' for name, n in self.states.items())}."
         warnings = [f"{side.word} at {time:.2f} s" for time, side in self.warnings]
         if more := len(warnings[_MOST_LISTED:]):
             warnings[_MOST_LISTED:] = [f"and {more} more"]
@@ -140,7 +173,11 @@ class Summary:
             )
 
 
-def overlaid(detection: Detection, tracker: LaneTracker) -> Pixels:
+def overlaid(detection: Detection, tracker: Tracker, painter: Painter) -> Pixels:
     frame, lanes, state = detection
-    caption = f"WARNING {state.warning.word}" if state.warning else state.state.word
-    return draw_overlay(frame, tracker, lanes, state.warning, caption)
+    word = "" if isinstance(detection, WarningOnly) else state.state.word
+    caption = f"WARNING {state.warning.word}" if state.warning else word
+    if isinstance(tracker, LaneTracker):
+        return draw_overlay(frame, tracker, lanes, state.warning, caption)
+    painted = Frame(frame.time, painter.paint(to_bgr(frame).copy(), lanes, state.warning))
+    return draw_overlay(painted, None, lanes, state.warning, caption)

@@ -1,6 +1,6 @@
 """`--set section.name=value` on the command line."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 from pydantic import BaseModel
@@ -11,6 +11,8 @@ from ldws_common.yaml_files import parse_value
 
 Model = TypeVar("Model", bound=BaseModel)
 
+_FREE_TEXT = ("system.name", "system.version")  # as YAML, version 1.10 would be 1.1
+
 
 def parse_overrides(assignments: Sequence[str] | None) -> dict[str, Any]:
     values = {}
@@ -19,7 +21,8 @@ def parse_overrides(assignments: Sequence[str] | None) -> dict[str, Any]:
         if not equals:
             remedy = "Write it like warning.threshold=0.1"
             raise InputError(f"'{assignment}' has no value", remedy, place="--set")
-        values[name.strip()] = parse_value(text)
+        name = name.strip()
+        values[name] = text.strip() if name in _FREE_TEXT else parse_value(text)
     return values
 
 
@@ -34,9 +37,27 @@ def parse_variation(text: str) -> tuple[str, dict[str, Any]]:
     return name, values
 
 
-def with_values(settings: Model, values: dict[str, Any], place: str = "--set") -> Model:
+def with_values(settings: Model, values: Mapping[str, Any], place: str = "--set") -> Model:
     """A checked copy, with the values of these dotted names changed."""
-    return checked(type(settings), nest(values, settings.model_dump()), place)
+    model = type(settings)
+    return checked(model, nest(renamed(values, model), settings.model_dump()), place)
+
+
+def renamed(values: Mapping[str, Any], model: type[BaseModel]) -> dict[str, Any]:
+    """With the model's own name in place of each of its `other_names`."""
+
+    def own(name: str) -> str:
+        for other, ours in getattr(model, "other_names", {}).items():
+            if name == other or name.startswith(f"{other}."):
+                return str(ours + name.removeprefix(other))
+        return name
+
+    return {own(name): value for name, value in values.items()}
+
+
+def short_names(section: str, model: type[BaseModel]) -> dict[str, str]:
+    """As `other_names`, for a command that also takes a section's settings without its name."""
+    return {name: f"{section}.{name}" for name in model.model_fields}
 
 
 def with_overrides(settings: Model, assignments: Sequence[str] | None) -> Model:

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
+from ldws_analysis.external.settings import SystemName
 from ldws_analysis.overrides import with_values
 from ldws_analysis.system_under_test import SystemSettings
 from ldws_common.credentials import masked
@@ -12,6 +13,7 @@ from ldws_warning.settings import WarningSettings
 from track_recorder.context import Context
 from track_validator.settings import ClockSettings, ValidatorSettings
 
+WITHOUT = "system.without"
 # Not the devices' addresses, which no verdict rests on.
 _EVIDENT_SECTIONS = {
     *("perception", "warning", "hmi", "bus", "motion"),
@@ -31,10 +33,12 @@ class Parameters(SystemSettings):
         driver_setting="late"
     )
     validator: ValidatorSettings = ValidatorSettings()
+    system: SystemName = SystemName()
 
     def for_the_record(self) -> dict[str, Any]:
         """By dotted name, as bags and results hold them: without credentials."""
         sections = self.model_dump(mode="json", include=_EVIDENT_SECTIONS, exclude_none=True)
+        sections["system"] = self.system.model_dump(exclude={"patience"}, exclude_defaults=True)
         return flatten(masked(sections))
 
 
@@ -47,4 +51,5 @@ class Simulated(Parameters):
 def recorded_parameters(context: Context | None) -> Parameters:
     recorded = context.parameters_as_meant if context else {}
     known = {k: v for k, v in recorded.items() if k.partition(".")[0] in Parameters.model_fields}
+    known.pop(WITHOUT, None)  # only a graph has it
     return with_values(Parameters(), known, place="The bag's parameters")

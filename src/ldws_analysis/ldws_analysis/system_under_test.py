@@ -1,12 +1,13 @@
 """The system under test without ROS: the cores of its nodes, joined as the topics join them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Protocol
 
 from pydantic import model_validator
 
 from ldws_common.camera import Calibration, Frame
 from ldws_common.settings import Settings
-from ldws_common.signals import HmiOutput, Lanes, SystemState, VehicleState
+from ldws_common.signals import HmiOutput, Lanes, Observations, SystemState, VehicleState
 from ldws_common.vehicle import Vehicle
 from ldws_hmi.hmi import Hmi
 from ldws_hmi.settings import HmiSettings
@@ -15,7 +16,7 @@ from ldws_perception.tracker import LaneTracker
 from ldws_warning.settings import WarningSettings
 from ldws_warning.system import STEP_PERIOD, WarningSystem
 
-Output = Lanes | SystemState | HmiOutput
+Output = Lanes | SystemState | HmiOutput | Observations
 _POWERED_DOWN = 2.0  # s without any input, after which the computer is taken to have been off
 
 
@@ -31,6 +32,32 @@ class SystemSettings(Settings):
         return self
 
 
+class Tracker(Protocol):
+    """Perception: ours, or a user's."""
+
+    @property
+    def least_width(self) -> float:
+        """The pixels across a frame that it needs."""
+
+    def recalibrate(self, calibration: Calibration) -> None: ...
+
+    def on_vehicle(self, state: VehicleState, /) -> None: ...
+
+    def process(self, frame: Frame) -> Lanes: ...
+
+
+class Core(Protocol):
+    """A whole system: ours, or a user's."""
+
+    @property
+    def tracker(self) -> Tracker: ...
+
+    def feed(self, signal: object, now: float) -> list[Output]: ...
+
+
+MakeCore = Callable[[Vehicle, Calibration, SystemSettings], Core]
+
+
 class SystemUnderTest:
     """With `running`, the ignition is already on and the lamp check is over."""
 
@@ -41,8 +68,9 @@ class SystemUnderTest:
         settings: SystemSettings,
         *,
         running: bool = False,
+        tracker: Tracker | None = None,
     ) -> None:
-        self.tracker = LaneTracker(vehicle, calibration, settings.perception)
+        self.tracker = tracker or LaneTracker(vehicle, calibration, settings.perception)
         self.warning = WarningSystem(settings.warning, running=running)
         self.hmi = Hmi(settings.hmi)
         self._stepped = self._fed = 0.0

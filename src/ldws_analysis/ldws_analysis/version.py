@@ -17,7 +17,9 @@ _PACKAGES = (
     "track_validator",
     "track_recorder",
     "track_sim",
+    "track_witness",
     "ldws_analysis",
+    "ldws",
     "ldws_bringup",
     "ldws_cli",
 )

@@ -1,10 +1,9 @@
 """Independent jobs on local processes, or on a Dask cluster."""
 
-import multiprocessing
 import os
 import signal
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, as_completed
+from concurrent.futures import BrokenExecutor, Executor, as_completed
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -35,12 +34,16 @@ def run_jobs(
 
 
 def _local_processes(jobs: int) -> Executor:
-    return ProcessPoolExecutor(
+    """Unlike Python's own, loky's workers do not run the caller's script again."""
+    from loky import ProcessPoolExecutor
+
+    executor: Executor = ProcessPoolExecutor(
         min(jobs, len(os.sched_getaffinity(0))),
-        multiprocessing.get_context("spawn"),
         initializer=signal.signal,  # Ctrl-C is the parent's to handle
         initargs=(signal.SIGINT, signal.SIG_IGN),
+        env={"OPENBLAS_NUM_THREADS": "1"},
     )
+    return executor
 
 
 @contextmanager

@@ -19,15 +19,18 @@ from launch.actions import (
     TimerAction,
 )
 from launch.event_handlers import OnProcessIO, OnProcessStart
+from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import Node
 from launch_ros.utilities import prefix_namespace
 
 from launch import LaunchContext, LaunchDescription
+from ldws_analysis.external.settings import refuse_idle_settings
 from ldws_analysis.overrides import parse_overrides, with_values
 from ldws_bringup import lifecycle
+from ldws_bringup.external.settings import WithExternal
 from ldws_bringup.graph.description import Graph
 from ldws_bringup.graph.processes import LAST_WORDS, RESPAWN_DELAY, STOP_TIMEOUT
-from ldws_bringup.launching import OUTCOMES, share_folder
+from ldws_bringup.launching import OUTCOMES, launch_files, share_folder
 from ldws_bringup.params_file import read_params_file
 from ldws_bringup.session import Rehearsal, rehearsal_values
 from ldws_bringup.terminal import ExitStatus, complain
@@ -42,13 +45,7 @@ Declarations = Mapping[str, tuple[str | None, str]]
 
 OUT = ("", "Folder for the results. Default: a new one in results/")
 SET = ("", "Parameters to change, such as 'warning.threshold=0.1 hmi.lamp.delay=0.02'")
-_ARGUMENTS = (
-    "bag", "camera_info", "compressed_image", "crs", "curve", "domain", "gui", "hmi_output",
-    "ignition", "image", "imu", "left_indicator", "loop", "manual", "map", "marking", "motion",
-    "mounts", "nav_sat_fix", "odometry", "off_switch", "out", "params_file", "part", "paused",
-    "peers", "protocol", "publish_tf", "rate", "right_indicator", "session", "set", "sim", "topic",
-    "twist", "use_sim_time", "vehicle",
-)  # fmt: skip
+WITHOUT = ("", "perception or system: leave that out, and wait for your own nodes")
 PROTOCOL = ("", "un-r130, eu-2021-646, or a protocol file")
 PARAMS_FILE = ("", "A ROS parameter file, like config/params.yaml")
 _OF_EVERY_FILE: Declarations = {
@@ -88,7 +85,8 @@ def describe(
 
 def _refuse_others(declarations: Declarations, context: LaunchContext) -> None:
     """Launch takes any argument in silence, even one that only another of our files has."""
-    given = [n for n in _ARGUMENTS if n in context.launch_configurations and n not in declarations]
+    unknown = context.launch_configurations.keys() - declarations.keys()
+    given = sorted(unknown & _arguments_of_every_file()) if unknown else []
     if not given:
         return
     file = Path(context.get_locals_as_dict().get("current_launch_file_path", "")).name
@@ -101,13 +99,23 @@ def _refuse_others(declarations: Declarations, context: LaunchContext) -> None:
         raise InputError(problem, f"It has {', '.join(declarations)}", place="Launch arguments")
 
 
+def _arguments_of_every_file() -> set[str]:
+    sources = (PythonLaunchDescriptionSource(str(path)) for path in launch_files().values())
+    descriptions = (source.try_get_launch_description_without_context() for source in sources)
+    return {argument.name for it in descriptions for argument in it.get_launch_arguments()}
+
+
 def configured(settings: Model, given: Arguments, options: Mapping[str, Any] = {}) -> Model:
     """With the values of params_file, over those the `options`, and over all those of set."""
     if path := path_or_none(given["params_file"]):
         values = read_params_file(path, settings, given["namespace"])
         settings = with_values(settings, values, place=str(path))
-    values = {**options, **parse_overrides(shlex.split(given["set"]))}
-    return with_values(settings, values, place="Launch arguments")
+    without = {"system.without": given["without"]} if given.get("without") else {}
+    changes = parse_overrides(shlex.split(given["set"]))
+    settings = with_values(settings, {**options, **without, **changes}, place="Launch arguments")
+    if isinstance(settings, WithExternal):
+        refuse_idle_settings(changes, settings.system.without)
+    return settings
 
 
 class _Launch:
@@ -227,6 +235,7 @@ def rehearsal_arguments(sim: str, meaning: str) -> Declarations:
         "map": ("", "A survey to drive instead"),
         "crs": ("", "The survey's CRS, such as EPSG:25832"),
         "manual": ("false", "Steer it yourself"),
+        "without": WITHOUT,
         "protocol": PROTOCOL,
         "params_file": PARAMS_FILE,
         "set": SET,

@@ -19,13 +19,13 @@ from ldws_bringup.launch_actions import (
     is_true,
     path_or_none,
 )
-from ldws_bringup.results_folder import claim_folder
 from ldws_bringup.terminal import say
 from ldws_common import topics
 from ldws_common.errors import InputError
 from ldws_common.settings import checked
 from ldws_common.vehicle import load_vehicle
 from track_formats.maps import load_map
+from track_report.folders import claim_folder
 
 Inputs = Mapping[str, topics.Topic[Any]]
 

@@ -40,10 +40,14 @@ def share_folder() -> Path:
         raise InputError("The launch files are not installed", remedy) from None
 
 
+def launch_files() -> dict[str, Path]:
+    return {path.name: path for path in sorted(share_folder().glob(f"launch/*{_SUFFIX}"))}
+
+
 def _find(name: str) -> Path:
     if Path(name).is_file():
         return Path(name).absolute()
-    ours = {path.name: path for path in sorted(share_folder().glob(f"launch/*{_SUFFIX}"))}
+    ours = launch_files()
     if path := ours.get(name.removesuffix(_SUFFIX) + _SUFFIX):
         return path
     raise InputError(f"There is no launch file '{name}'", f"Use one of: {', '.join(ours)}")

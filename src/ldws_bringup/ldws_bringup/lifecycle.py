@@ -3,7 +3,7 @@
 import shlex
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,30 +12,24 @@ from ldws_bringup.graph import graphs
 from ldws_bringup.graph.description import Folder, Graph
 from ldws_bringup.making_room import write_when_there_is_room
 from ldws_bringup.planning import plan_of
-from ldws_bringup.results_folder import (
-    GRAPH_FILES,
-    claim_folder,
-    show_result,
-    status_of_departures,
-    write_result,
-)
+from ldws_bringup.results_folder import GRAPH_FILES, show_result, status_of_departures, write_result
 from ldws_bringup.session import Rehearsal, Session
-from ldws_bringup.sole_use import sole_use
+from ldws_bringup.sole_use import simulation_domain, sole_use
 from ldws_bringup.terminal import ExitStatus, complain, say
 from ldws_bringup.unfinished import is_unfinished, next_session, unfinished_test
-from ldws_common.dds import private_domain
 from ldws_common.errors import InputError
 from ldws_common.parts import Part
 from track_recorder.held import write_held
 from track_report.files import VIDEO_FILE, write_all
+from track_report.folders import claim_folder
 
 
 @contextmanager
 def rehearsal(settings: Rehearsal, out: Path | None, defect: str = "") -> Iterator[Graph]:
     context = graphs.rehearsal_context(settings, defect)
     plan = plan_of(settings.simulator.scenario())
-    folder = claim_folder(out, "rehearse", (*GRAPH_FILES, VIDEO_FILE))
-    with private_domain() if settings.domain is None else nullcontext(settings.domain) as domain:
+    with simulation_domain(settings, "rehearse") as domain:
+        folder = claim_folder(out, "rehearse", (*GRAPH_FILES, VIDEO_FILE))
         say(f"Rehearsing in ROS domain {domain}, into {folder}")
         yield replace(graphs.rehearsal_graph(settings, context, folder, domain), plan=plan)
 

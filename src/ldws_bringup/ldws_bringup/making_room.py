@@ -9,9 +9,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from ldws_bringup.graph.processes import stop_requests
-from ldws_bringup.results_folder import GRAPH_FILES, claim_folder
+from ldws_bringup.results_folder import GRAPH_FILES
 from ldws_bringup.terminal import complain, say
 from ldws_common.errors import InputError
+from track_report.folders import claim_folder
 
 _RETRY_PERIOD = 1.0  # s
 _STDIN, _LONGEST_LINE = 0, 4096

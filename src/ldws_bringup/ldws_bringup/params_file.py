@@ -18,6 +18,7 @@ from track_recorder.context import OLD_LATENCY
 
 _PARAMETERS = "ros__parameters"
 _NODE_OF = {"bus": "vehicle"}  # every other section has its node's name
+_NO_NODES = ("map", "system")
 _OPENING = """\
 # For params_file:=FILE. Made from the settings by scripts/reference, with the defaults of a test.
 # Keep only what you change: a value here replaces that of a session file.
@@ -27,7 +28,9 @@ _OPENING = """\
 def read_params_file(path: Path, settings: BaseModel, namespace: str = "") -> dict[str, Any]:
     """The file's values for the nodes that `settings` has a section for, by dotted name."""
     blocks = list(_blocks(load_yaml(path, RootModel[dict[str, Any]]).root, "", path))
-    sections = {name: it for name, it in settings if isinstance(it, Settings) and name != "map"}
+    sections = {
+        name: it for name, it in settings if isinstance(it, Settings) and name not in _NO_NODES
+    }
     values: dict[str, Any] = {}
     unused: list[str] = []
     # What is said to one node outweighs what is said to all.

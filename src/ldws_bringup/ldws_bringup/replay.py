@@ -2,21 +2,26 @@
 
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ldws_analysis.bags.one_test import latest_context
+from ldws_analysis.external.settings import ExternalSettings
 from ldws_analysis.overrides import with_values
 from ldws_analysis.parameters import Parameters, recorded_parameters
 from ldws_analysis.replay.job import Job, lay_out
+from ldws_analysis.system_under_test import MakeCore
+from ldws_bringup.external.settings import WithExternal
 from ldws_bringup.graph.description import Graph, node_spec
 from ldws_bringup.graph.folders import VEHICLE_FILE, node_environment, prepare_folder
-from ldws_bringup.results_folder import GRAPH_FILES, claim_folder
+from ldws_bringup.results_folder import GRAPH_FILES
+from ldws_bringup.session import FREE_DOMAIN
+from ldws_bringup.sole_use import simulation_domain
 from ldws_bringup.terminal import say
 from ldws_common.calibration_files import load_calibration
-from ldws_common.dds import private_domain
 from ldws_common.errors import InputError
 from ldws_common.settings import setting
 from ldws_common.signals import Cue, Side
@@ -30,11 +35,14 @@ from track_recorder.inputs import Inputs, parse_topics
 from track_recorder.playback import PlayerSettings, recorded_runs
 from track_recorder.seeking import SeekableBag
 from track_recorder.streams import opening_of
+from track_report.folders import claim_folder
+
+_SECTIONS = Parameters.model_fields.keys() - {"system"}
 
 
-class Replay(Parameters):
+class Replay(WithExternal, Parameters):
     viewer: ViewerSettings = ViewerSettings()
-    domain: int | None = setting(None, "The ROS domain. Default: a free one", ge=0, le=232)
+    domain: int | None = setting(None, FREE_DOMAIN, ge=0, le=232)
 
 
 @dataclass(frozen=True)
@@ -52,9 +60,8 @@ def replay(request: Request, out: Path | None) -> Iterator[Graph]:
     with ExitStack() as held:
         tape = Path(held.enter_context(tempfile.TemporaryDirectory(prefix="ldws-replay-")))
         context, settings = lay_out_replay(request, tape)
+        domain = held.enter_context(simulation_domain(settings, "replay"))
         folder = claim_folder(out, "replay", GRAPH_FILES)
-        given = settings.domain
-        domain = held.enter_context(private_domain()) if given is None else given
         say(f"Replaying in ROS domain {domain}. End with Ctrl-C.")
         yield _graph(request.player, settings, context, folder, tape, domain)
 
@@ -85,17 +92,27 @@ def lay_out_replay(request: Request, tape: Path) -> tuple[Context, Replay]:
         inputs = Inputs(bag, theirs)
         context, recorded = _context(bag, inputs, request)
         recorded = recorded.model_copy(update=_unwired(recorded.hmi))
-        settings = request.configure(Replay(**dict(recorded)))
+        settings = request.configure(Replay(**dict(recorded) | {"system": ExternalSettings()}))
+        settings.require_no_hardware()
+        has_frames, without = (
+            bool(inputs.camera and bag.holds(inputs.camera)),
+            settings.system.without,
+        )
+        if without and not has_frames:
+            problem = f"It has no frames to send to your {without}"
+            raise InputError(problem, "Leave out --without", path=bag.path)
         if settings.hmi.wired or settings.hmi.pins or settings.hmi.j1939.transmit:
             raise InputError("A replay does not drive real outputs", "Use 'ldws bench' for that")
         files = {"vehicle": request.vehicle, "map": request.map and request.map.path}
         job = Job(
             bag=bag.path.absolute(),
             topics=theirs,
-            system="rerun" if inputs.camera and bag.holds(inputs.camera) else "recorded",
+            system="rerun" if has_frames else "recorded",
             runs=recorded_runs(bag),
             context=context,
-            parameters=Parameters(**{it: getattr(settings, it) for it in Parameters.model_fields}),
+            parameters=recorded.model_copy(update={it: getattr(settings, it) for it in _SECTIONS}),
+            without=without,
+            cores=partial(_nodes_as_cores, settings.external_part()) if without else None,
             recorded=recorded,
             replaced=tuple(
                 (k, path.name) for k, path in files.items() if path and context.software
@@ -103,6 +120,12 @@ def lay_out_replay(request: Request, tape: Path) -> tuple[Context, Replay]:
         )
         lay_out(job, bag, tape)
     return context, settings
+
+
+def _nodes_as_cores(settings: WithExternal) -> AbstractContextManager[MakeCore]:
+    from ldws_bringup.external.rerun import nodes_as_cores  # only the pass's process needs ROS
+
+    return nodes_as_cores(settings)
 
 
 def _context(bag: SeekableBag, inputs: Inputs, request: Request) -> tuple[Context, Parameters]:

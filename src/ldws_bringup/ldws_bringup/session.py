@@ -1,12 +1,15 @@
 """The settings of a whole graph: the session file on a vehicle, and a rehearsal's."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import BeforeValidator, model_validator
 
+from ldws_analysis.overrides import short_names
 from ldws_analysis.parameters import Parameters, Simulated
+from ldws_bringup.external.settings import WithExternal
 from ldws_common import r130, topics
 from ldws_common.settings import nest, setting
 from ldws_common.wiring import require_distinct
@@ -20,10 +23,10 @@ from track_recorder.recorder import RecorderSettings
 from track_sim.settings import SimulatorSettings
 from track_validator.limits import Limits
 from track_validator.protocol import Protocol, load_protocol
-from track_witness.settings import WitnessSettings
 
 _ACTIVE_EARLY, _LEAST_ACTIVATION = 2.0, 10.0  # km/h
 TEMPLATES = Path(__file__).parent / "data"  # commented session and vehicle files
+FREE_DOMAIN = "The ROS domain. Default: a free one, or ROS_DOMAIN_ID for your own nodes"
 _TOPIC_NAME = re.compile(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 
 
@@ -31,14 +34,16 @@ def _path_alone(map_: Any) -> Any:
     return {"path": map_} if isinstance(map_, str) else map_
 
 
-class Rehearsal(Simulated):
+class Rehearsal(WithExternal, Simulated):
+    other_names: ClassVar[Mapping[str, str]] = short_names("simulator", SimulatorSettings)
+
     simulator: SimulatorSettings = SimulatorSettings()
     recorder: RecorderSettings = RecorderSettings()
     console: ConsoleSettings = ConsoleSettings()
-    domain: int | None = setting(None, "The ROS domain. Default: a free one", ge=0, le=232)
+    domain: int | None = setting(None, FREE_DOMAIN, ge=0, le=232)
 
 
-class Session(Parameters):
+class Session(WithExternal, Parameters):
     """An input whose section is left out comes from your own ROS driver, by way of `remap`."""
 
     format: Literal[1] = setting(1, "Version of this file's format")
@@ -48,7 +53,6 @@ class Session(Parameters):
     bus: VehicleBusSettings | None = None
     motion: MotionSettings | None = None
     gnss: ReceiverSettings | None = None
-    witness: WitnessSettings | None = None
     recorder: RecorderSettings = RecorderSettings()
     console: ConsoleSettings = ConsoleSettings()
     remap: dict[str, str] = setting({}, "Your drivers' topics, by the names of ours")

@@ -6,9 +6,10 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import Protocol
 
-from ldws_bringup.session import Session
-from ldws_common.dds import SHARED_MEMORY, open_lock
+from ldws_analysis.external.settings import ExternalSettings
+from ldws_common.dds import SHARED_MEMORY, open_lock, private_domain
 from ldws_common.errors import InputError
 from ldws_common.parts import Part
 
@@ -16,15 +17,42 @@ _LONGEST_NOTICE = 4096
 _REMEDY = "End it first: press Finish on its console, or Ctrl-C in its terminal"
 
 
+class _HasDomain(Protocol):
+    @property
+    def domain(self) -> int | None: ...
+
+    @property
+    def system(self) -> ExternalSettings: ...
+
+
+def _domain_of(settings: _HasDomain) -> int:
+    if settings.domain is not None:
+        return settings.domain
+    text = os.environ.get("ROS_DOMAIN_ID", "").strip() or "0"
+    if not text.isdecimal():
+        raise InputError(f"ROS_DOMAIN_ID is '{text}'", "Set it to a number from 0 to 232")
+    return int(text)
+
+
+@contextmanager
+def simulation_domain(settings: _HasDomain, command: str) -> Iterator[int]:
+    """For a graph with a /clock of its own. It meets a user's nodes where those are by default."""
+    if settings.system.without:
+        with sole_use(settings, command):
+            yield _domain_of(settings)
+    elif settings.domain is None:
+        with private_domain() as domain:
+            yield domain
+    else:
+        yield settings.domain
+
+
 @contextmanager
 def sole_use(
-    session: Session, command: str, part: Part = Part.ALL, namespace: str = "/"
+    settings: _HasDomain, command: str, part: Part = Part.ALL, namespace: str = "/"
 ) -> Iterator[Callable[[Path], None]]:
     """Call what it gives with the graph's folder, once there is one. A killed holder lets go."""
-    given = (
-        os.environ.get("ROS_DOMAIN_ID", "").strip() if session.domain is None else session.domain
-    )
-    graph = f"{given or 0}{namespace.rstrip('/').replace('/', '.')}"
+    graph = f"{_domain_of(settings)}{namespace.rstrip('/').replace('/', '.')}"
     notice = f"'ldws {command}' has been running since {time.strftime('%H:%M')}"
     notice += f" as process {os.getpid()}"
     with ExitStack() as held:

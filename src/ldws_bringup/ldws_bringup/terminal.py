@@ -40,14 +40,14 @@ def progress_bar() -> Progress:
 
 
 @contextmanager
-def counted(things: str, total: int) -> Iterator[Callable[[int], None]]:
-    """Call it with the number done. A log gets a line for each tenth, as it cannot show a bar."""
+def counted(things: str) -> Iterator[Callable[[float, float | None], None]]:
+    """Call it with the number done and the total. A log gets a line for each tenth, and no bar."""
     with progress_bar() as bar:
-        task = bar.add_task(things, total=total)
+        task = bar.add_task(things, total=None)
 
-        def show(done: int) -> None:
-            bar.update(task, completed=done)
-            if not stderr.is_terminal and done * 10 // total > (done - 1) * 10 // total:
+        def show(done: float, total: float | None) -> None:
+            bar.update(task, completed=done, total=total)
+            if total and not stderr.is_terminal and done * 10 // total > (done - 1) * 10 // total:
                 stderr.print(f"{things}: {done} of {total}")
 
         yield show

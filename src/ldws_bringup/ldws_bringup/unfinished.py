@@ -5,13 +5,13 @@ from pathlib import Path
 
 from ldws_analysis.bags.one_test import difference, latest_context
 from ldws_bringup.graph.description import Folder
-from ldws_bringup.results_folder import RESULT_FILES
 from ldws_common.errors import InputError
 from ldws_common.text_files import read_text
 from track_recorder.bag import Bag, bag_files
 from track_recorder.context import Context, parse_context
 from track_recorder.held import held_folder
 from track_report.files import load_result
+from track_report.folders import RESULT_FILES
 from track_report.wording import count
 from track_validator.result import Result
 

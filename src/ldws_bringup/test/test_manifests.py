@@ -28,9 +28,9 @@ APT = {
 }  # fmt: skip
 # Ubuntu lacks these, or has them too old, and rosdep's pip would write into the system's Python.
 FROM_PYPI = {
-    "asammdf", "cantools", "distributed", "ezdxf", "font_source_sans_pro", "lz4", "mcap",
-    "noto_cjk_sans_jp_regular", "periphery", "playwright", "pydantic", "pynmeagps", "pypdf",
-    "pysbf2", "pyubx2", "rattler", "rosbags", "shapefile", "sounddevice", "typer", "typst",
+    "asammdf", "cantools", "cloudpickle", "distributed", "ezdxf", "font_source_sans_pro", "loky",
+    "lz4", "mcap", "noto_cjk_sans_jp_regular", "periphery", "playwright", "pydantic", "pynmeagps",
+    "pypdf", "pysbf2", "pyubx2", "rattler", "rosbags", "shapefile", "sounddevice", "typer", "typst",
     "tzdata", "zstandard",
 }  # fmt: skip
 OURS = {*PACKAGES, "ldws_msgs"}

@@ -116,14 +116,14 @@ def _wiring(it: Examination) -> Iterator[Finding]:
 
 
 def _outputs(it: Examination) -> Iterator[Finding]:
-    if it.part is not Part.EQUIPMENT:
+    if it.part is not Part.EQUIPMENT and it.session.system.without != "system":
         it.session.hmi.require_hardware()
         if it.witness:
             yield from try_outputs(it.session.hmi, it.witness)
 
 
 def _witness(it: Examination) -> Iterator[Finding]:
-    settings = it.session.witness
+    settings = it.session.witness_in_use
     if settings and it.part is not Part.SYSTEM:
         checks = check_sensors(settings, it.watch())
         yield from (Finding("Witness", grade, text) for grade, text in checks)

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ldws_cli.reader_flags import Reading
+from ldws_analysis.reading import Reading
 from ldws_common import j1939
 from ldws_common.errors import InputError
 from ldws_common.r130 import KMH

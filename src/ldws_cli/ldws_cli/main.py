@@ -10,31 +10,36 @@ import sys
 import traceback
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NoReturn, get_args
+from typing import Annotated, Any, NoReturn
 
 import typer
-from typer.core import TyperCommand
+from typer.core import TyperCommand, TyperGroup
 
-from ldws_bringup.terminal import ExitStatus, complain
+from ldws_analysis.version import software_version
+from ldws_bringup.terminal import ExitStatus, complain, say
+from ldws_cli.help_page import in_plain_words, innermost
 from ldws_common.errors import InputError
 
-COMMANDS = (
-    "rehearse", "drive", "doctor", "analyse", "validate", "detect", "sweep", "inspect", "survey",
-    "calibrate", "dossier", "init", "status", "bench", "gazebo_setup", "launch",
-    "compare", "replay", "record",
-)  # fmt: skip
+GROUPS = {
+    "1. Try it in simulation": ("rehearse", "sweep", "bench", "gazebo_setup"),
+    "2. Prepare the vehicle and the track": ("init", "doctor", "record", "calibrate", "survey"),
+    "3. Drive the test": ("drive", "launch", "status"),
+    "4. Judge and review": ("analyse", "validate", "replay", "compare", "detect", "inspect"),
+    "5. Write the approval papers": ("dossier",),
+}
 _INTERRUPTED = 128 + signal.SIGINT
 _JUDGING = ("analyse", "validate")  # in which every file is evidence
 
 
+class _Group(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return in_plain_words(super().get_params(ctx), {})
+
+
 class _Command(TyperCommand):
     def get_params(self, ctx: Any) -> list[Any]:
-        """Typer's help puts <bool> after a flag, as if it took a value."""
-        parameters = super().get_params(ctx)
-        for parameter in parameters:
-            if getattr(parameter, "is_flag", False):
-                parameter.metavar = ""
-        return parameters
+        kinds = getattr(self.callback, "__annotations__", {})
+        return in_plain_words(super().get_params(ctx), kinds)
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         if self.name in _JUDGING:
@@ -47,7 +52,7 @@ class _Command(TyperCommand):
         kinds = getattr(self.callback, "__annotations__", {})
         for option in self.get_params(ctx):
             takes_one = not (getattr(option, "is_flag", True) or option.multiple)
-            is_file = _holds_a_path(kinds.get(option.name)) or option.name == "dbc"
+            is_file = Path in innermost(kinds.get(option.name)) or option.name == "dbc"
             if takes_one and is_file and option.name != "out":
                 counting = copy.copy(option)
                 counting.multiple = True
@@ -60,8 +65,21 @@ class _Command(TyperCommand):
                 raise InputError(problem, "Give it once", place=flag)
 
 
-def _holds_a_path(kind: object) -> bool:
-    return kind is Path or any(map(_holds_a_path, get_args(kind)))
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        say(f"ldws {software_version()}")
+        raise typer.Exit
+
+
+def _options(
+    _version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_show_version, is_eager=True, help="Show the release and digest."
+        ),
+    ] = False,
+) -> None:
+    pass
 
 
 def build_app() -> typer.Typer:
@@ -69,14 +87,16 @@ def build_app() -> typer.Typer:
         help="A lane departure warning system under UN R130, and the instrument that tests it.",
         epilog="Exit status: 0 passed or done, 1 a test failed, 2 bad input or set-up, "
         "3 not enough valid runs to tell.",
+        cls=_Group,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
     )
-    app.callback()(lambda: None)
-    for name in COMMANDS:
-        module = importlib.import_module(f"ldws_cli.commands.{name}")
-        app.command(name.replace("_", "-"), cls=_Command)(getattr(module, name))
+    app.callback()(_options)
+    for title, names in GROUPS.items():
+        for name in names:
+            command = getattr(importlib.import_module(f"ldws_cli.commands.{name}"), name)
+            app.command(name.replace("_", "-"), cls=_Command, rich_help_panel=title)(command)
     return app
 
 

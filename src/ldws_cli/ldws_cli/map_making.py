@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 import track_survey
-from ldws_bringup.results_folder import claim_folder
+from ldws_analysis.reading import Reading
 from ldws_bringup.terminal import ExitStatus, say
-from ldws_cli.reader_flags import Reading
 from ldws_common.errors import InputError
 from track_formats.evidence import CheckPoint, GnssLog, Survey
 from track_formats.file_kinds import file_kind
 from track_formats.gnss import UndatedLogError, read_gnss
 from track_formats.maps import load_map, map_to_text
+from track_report.folders import claim_folder
 from track_report.wording import plain
 from track_validator.geometry.check_points import (
     BASE_MOVED_BEYOND,

@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from ldws_common.parts import Without
+
 OutOption = Annotated[
     Path | None,
     typer.Option(metavar="DIR", help="Folder for the results. Default: a new one in results/."),
@@ -40,6 +42,19 @@ SyncEventOption = Annotated[
         metavar="WARNINGS=GNSS",
         help="One event's time in each log, as 09:31:07.42=09:31:05.10. It gives the offset.",
     ),
+]
+SystemOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="MODULE:CLASS",
+        help="Your own perception or system, as my_module:MyClass or my_file.py:MyClass.",
+    ),
+]
+WithoutOption = Annotated[
+    Without | None, typer.Option(help="Leave this part out, and wait for your own nodes.")
+]
+SimulatedOption = Annotated[
+    bool, typer.Option("--simulated", help="A simulator or a bench made this: the result says so.")
 ]
 _STATED = "What the tester states"
 TapeOption = Annotated[

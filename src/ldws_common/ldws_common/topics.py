@@ -106,13 +106,18 @@ MARKERS = _standard(
 JOY = _standard("joy", "sensor_msgs/Joy", NEWEST, "A person steering the simulated vehicle")
 CLOCK = _standard("/clock", "rosgraph_msgs/Clock", Qos(reliable=True, depth=10), "Simulated time")
 
-# From other drivers, for the motion node.
+# From other drivers to the motion node, or from us to an external system.
 VEHICLE_ODOMETRY = _unread("vehicle/odometry", "nav_msgs/Odometry", SENSOR, "Speed and yaw rate")
 VEHICLE_TWIST = _unread("vehicle/twist", "geometry_msgs/TwistStamped", SENSOR, "The same")
 IGNITION = _unread("vehicle/ignition", "std_msgs/Bool", SENSOR, "The ignition is on")
 LEFT_INDICATOR = _unread("vehicle/left_indicator", "std_msgs/Bool", SENSOR, "It is set to the left")
 RIGHT_INDICATOR = _unread("vehicle/right_indicator", "std_msgs/Bool", SENSOR, "Or to the right")
 OFF_SWITCH = _unread("vehicle/off_switch", "std_msgs/Bool", SENSOR, "The off switch is pressed")
+
+# From an external system, unless the witness is given other topics.
+LEFT_WARNING = _unread("ldws/warning/left", "std_msgs/Bool", SENSOR, "Your system warns, left")
+RIGHT_WARNING = _unread("ldws/warning/right", "std_msgs/Bool", SENSOR, "Your system warns, right")
+LAMP = _unread("ldws/lamp", "std_msgs/Bool", SENSOR, "Your system's yellow lamp is lit")
 
 # For viewers. As in Nav2, a namespace has transforms of its own.
 TF = _unread("tf", "tf2_msgs/TFMessage", VIEWED, "Ground truth: base_link in map")

@@ -15,7 +15,7 @@ _DESIGN_WIDTH = 960
 
 def draw_overlay(
     frame: Frame,
-    tracker: LaneTracker,
+    tracker: LaneTracker | None,
     lanes: Lanes,
     warning: Side = Side.NONE,
     caption: str = "",
@@ -31,9 +31,10 @@ def draw_overlay(
         if marking is None:
             _write(picture, f"{side.word}: not tracked", place, _TEXT)
             continue
-        points = np.rint(tracker.outline(side) * zoom * 2**_FRACTION_BITS).astype(np.int32)
-        thickness = max(round(3 * scale), 1)
-        cv2.polylines(picture, [points], False, colour, thickness, cv2.LINE_AA, _FRACTION_BITS)
+        if tracker:
+            points = np.rint(tracker.outline(side) * zoom * 2**_FRACTION_BITS).astype(np.int32)
+            thickness = max(round(3 * scale), 1)
+            cv2.polylines(picture, [points], False, colour, thickness, cv2.LINE_AA, _FRACTION_BITS)
         _write(picture, f"{side.word}: {marking.distance:+.2f} m", place, colour)
     if lanes.camera is not CameraHealth.OK:
         caption = f"camera {lanes.camera.word.replace('_', ' ')}"

@@ -12,6 +12,7 @@ from ldws_common.signals import Side
 Means = Literal["optical", "acoustic", "haptic"]
 
 CAVEAT = "caveat"  # starts the keys in /diagnostics whose values a result has to repeat
+SYSTEM_NAME, SYSTEM_VERSION = "system name", "system version"  # keys there of an external system
 LEFT_OUT = "Left out of the map:"  # starts a survey's note that may explain a missing lane
 POLE, DATE_LINE = 90, 180  # degrees: the largest latitude and longitude
 SILENCE = 0.5  # s without a sample that is never a gap
@@ -42,6 +43,7 @@ class GnssLog:
     losses: dict[str, int] = field(default_factory=dict)  # records skipped, by reason
     notes: tuple[str, ...] = ()
     columns: dict[str, str] = field(default_factory=dict)  # of a table: the header for each role
+    simulated: bool = False  # the log says so itself
 
 
 @dataclass(frozen=True)

@@ -61,12 +61,13 @@ def joined_fixes(logs: Sequence[GnssLog]) -> GnssLog:
         losses=dict(sum((Counter(log.losses) for log in parts), Counter())),
         notes=_once(note for log in parts for note in log.notes),
         columns=_headers([log.columns for log in parts]),
+        simulated=any(log.simulated for log in parts),
     )
 
 
 def _identity(log: GnssLog) -> tuple[object, ...]:
     """Equal for a part that is given twice, and sorts the parts by their start."""
-    about = repr((log.source, log.losses, log.notes, log.columns))
+    about = repr((log.source, log.losses, log.notes, log.columns, log.simulated))
     return tuple(log.time[:1]), about, *(getattr(log, name).tobytes() for name in _COLUMNS)
 
 

@@ -98,6 +98,7 @@ def _set_up(result: Result) -> dict[str, Any]:
     track = {"layout": result.track.layout or None, "source": result.track.source or None}
     return {
         "software": result.software or None,
+        "system": "ldws" if result.is_of_ldws else str(result.system or "") or "not named",
         "protocol": result.protocol.label,
         **{f"vehicle.{name}": value for name, value in vehicle.items()},
         **{f"track.{name}": value for name, value in track.items()},

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Literal
 from urllib.parse import quote
 
+from ldws_common.parts import Without
 from ldws_common.signals import Side
 from track_report import wording
 from track_report.blocks import (
@@ -20,7 +21,7 @@ from track_report.blocks import (
 )
 from track_report.review.episode import Episodes, warning_anchor
 from track_report.review.scrubber import WARNING, Subject, scrubber
-from track_validator.result import Record
+from track_validator.result import Record, Software
 
 
 class DriveWarning(Record):
@@ -45,6 +46,8 @@ class Drive(Record):
     warnings: list[DriveWarning]
     notes: list[str]
     software: str
+    system: Software | None = None  # that gave the warnings
+    without: Without | None = None  # the part of ldws whose place it took
 
 
 def drive_facts(drive: Drive) -> list[tuple[str, str]]:
@@ -54,7 +57,9 @@ def drive_facts(drive: Drive) -> list[tuple[str, str]]:
     availability = "not known, as nothing was driven at a speed at which the system is due"
     if drive.availability is not None:
         availability = f"{drive.availability:.1%} of the {drive.distance_km:.2f} km at speed"
-    return [("Driven", driven), ("Availability", availability)]
+    system = wording.system_text(drive.system, drive.without, drive.software)
+    known = [] if drive.without == "system" else [("Availability", availability)]
+    return [("System", system), ("Driven", driven), *known]
 
 
 def drive_report(drive: Drive, episodes: Episodes, vehicle_width: float) -> Document:

@@ -82,6 +82,7 @@ def junit_suite(name: str, result: Result) -> ElementTree.Element:
         "evidence": _evidence(result),
         "vehicle": wording.vehicle_name(result),
         "software": result.software,
+        "system": wording.system_under_test(result),
     }
     for key, value in facts.items():
         ElementTree.SubElement(properties, "property", name=key, value=wording.plain(value))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from track_report import sections, wording
-from track_report.blocks import Block, Bullets, Document, Fold, Heading, verdict_tag
+from track_report.blocks import Block, Bullets, Document, Facts, Fold, Heading, verdict_tag
 from track_report.day_log import day_log
 from track_report.review.episode import Episodes
 from track_report.review.sections import availability, false_alarm_reviews, run_review
@@ -27,7 +27,7 @@ def report(result: Result, episodes: Episodes, plan: Sequence[Block] = ()) -> Do
         subtitle=_subtitle(result),
         verdict=verdict_tag(result.verdict),
         label=wording.evidence_label(result),
-        footer=f"Made by ldws {result.software}. Only an authority grants approval.",
+        footer=f"Judged by {wording.instrument(result)}. Only an authority grants approval.",
         blocks=[*sections.notice(result), *body, *_provenance(result)],
     )
 
@@ -35,6 +35,7 @@ def report(result: Result, episodes: Episodes, plan: Sequence[Block] = ()) -> Do
 def _subtitle(result: Result) -> str:
     category = result.vehicle.get("category")
     parts = (
+        not result.is_of_ldws and str(result.system or ""),
         category and f"Category {category}",
         result.track.layout and f"layout {result.track.layout}",
         result.track.assumed and "some of its figures assumed",
@@ -70,6 +71,7 @@ def _test(result: Result, episodes: Episodes, plan: Sequence[Block]) -> Iterator
 
 def _sweep(result: Result) -> Iterator[Block]:
     yield sweep_tiles(result)
+    yield Facts([("System under test", wording.system_under_test(result))])
     yield from sections.findings(result)
     yield from sweep_findings(result)
     if result.runs:

@@ -297,7 +297,8 @@ def set_up(result: Result) -> Columns:
         ("Antenna", _position(vehicle.get("gnss_antenna"))),
         ("Start", wording.date_and_time(result.start_time)),
         ("End", wording.date_and_time(result.end_time)),
-        ("Software", Code(result.software or ABSENT)),
+        ("System under test", wording.system_under_test(result)),
+        ("Instrument", wording.instrument(result)),
     ]
     return Columns([[Facts(vehicle_facts)], [Facts(track_facts)]], (1, 1))
 

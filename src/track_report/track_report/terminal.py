@@ -33,6 +33,7 @@ def _parts(result: Result) -> Iterator[RenderableType]:
         alarms = wording.count(len(result.false_alarms), "possible false alarm")
         yield _text(f"{alarms}, outside any run: see the report.", "yellow")
     yield from _remarks(result)
+    yield _text(f"System under test: {wording.system_under_test(result)}")
     if result.protocol != UN_R130:
         yield _text(f"Protocol: {result.protocol.label}. {wording.limits_text(result.protocol)}")
     label = wording.evidence_label(result)

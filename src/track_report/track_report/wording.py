@@ -2,8 +2,18 @@
 
 import re
 
+from ldws_common.parts import Without
 from track_validator.protocol import TESTS, Protocol
-from track_validator.result import Assumption, Change, Entry, Finding, Paragraph, Result, Run
+from track_validator.result import (
+    Assumption,
+    Change,
+    Entry,
+    Finding,
+    Paragraph,
+    Result,
+    Run,
+    Software,
+)
 
 APART = "Crossings far below the test speed"
 ABSENT = "\N{EN DASH}"
@@ -159,6 +169,23 @@ def threshold_text(result: Result) -> str:
     setting = result.parameters.get("warning.driver_setting")
     at = f", at the driver's setting '{setting}'" if setting else ""
     return f"{result.threshold:.2f} m past the marking's inner edge{at}"
+
+
+def system_text(system: Software | None, without: Without | None, build: str) -> str:
+    """`build` is the ldws that ran with it."""
+    if without is None:
+        return str(system or f"ldws {build}").strip()
+    name = str(system or "") or "not named"
+    return name if without == "system" else f"{name}, with the warning and HMI of ldws {build}"
+
+
+def system_under_test(result: Result) -> str:
+    without = "system" if result.is_of_any_system else result.without
+    return system_text(result.system, without, result.software)
+
+
+def instrument(result: Result) -> str:
+    return str(result.instrument or f"ldws {result.software}").strip()
 
 
 def vehicle_name(result: Result) -> str:

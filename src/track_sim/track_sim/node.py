@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -14,7 +14,7 @@ from ldws_common.camera import Frame
 from ldws_common.errors import InputError
 from ldws_common.images import fill_camera_info, fill_image
 from ldws_common.messages import NANOSECONDS, set_stamp
-from ldws_common.ros.node import CoreNode, message_class, run
+from ldws_common.ros.node import CoreNode, Outlet, message_class, run
 from ldws_common.signals import Verdicts
 from track_sim.briefing import Briefing
 from track_sim.builtin_world import BuiltinWorld
@@ -32,13 +32,14 @@ _STICK_HOLD = 1.0  # s for which a Joy message steers
 _SOONEST = 1e-4  # s
 _STAMP_ROUNDING = 1e-4  # s
 _TOPIC_OF = {topic.signal: topic for topic in topics.ALL}
+_EVIDENCE = (topics.GNSS_FIX, topics.VEHICLE_STATE, topics.HMI_OUTPUT, topics.OBSERVATIONS)
 # What each node has to be listening to before the drive starts.
 _LISTENS: dict[NodeName, tuple[topics.Topic[Any], ...]] = {
     "perception": (topics.IMAGE, topics.VEHICLE_STATE),
     "warning": (topics.VEHICLE_STATE, topics.LANES, topics.HMI_OUTPUT),
     "hmi": (topics.VEHICLE_STATE, topics.SYSTEM_STATE),
-    "validator": (topics.GNSS_FIX, topics.VEHICLE_STATE, topics.HMI_OUTPUT, topics.MARKS),
-    "recorder": (topics.IMAGE, topics.GNSS_FIX, topics.VEHICLE_STATE, topics.HMI_OUTPUT),
+    "validator": (*_EVIDENCE, topics.MARKS),
+    "recorder": (*_EVIDENCE, topics.IMAGE),
     "console": (topics.VERDICTS,),
 }
 
@@ -46,18 +47,20 @@ _LISTENS: dict[NodeName, tuple[topics.Topic[Any], ...]] = {
 class SimulatorNode(CoreNode[SimulatorSettings]):
     """Connects, drives, then awaits the verdict. Each phase returns how long it can sleep."""
 
+    model = SimulatorSettings
+
     def __init__(self) -> None:
-        super().__init__("simulator", SimulatorSettings)
+        super().__init__("simulator", self.model)
         cv2.setNumThreads(1)
         settings = self.settings
         self._pacer = Pacer(settings.expect, settings.speed, settings.patience)
         self._on_wall_clock = settings.clock == "wall"
         sensors = (topics.IMAGE, topics.CAMERA_INFO, topics.GNSS_FIX, topics.VEHICLE_STATE)
         outputs = (*sensors, topics.MARKS, *([] if self._on_wall_clock else [topics.CLOCK]))
-        self._outlets = {topic: self.outlet(topic) for topic in outputs}
+        self._outlets = self._open_outlets(outputs)
         self._activity = ""
         self._judged_until = self._stick_moved = -math.inf
-        self._phase: Callable[[], float] = partial(self._connect, time.monotonic())
+        self._begin_to_connect()
         if not self._on_wall_clock:
             self.listen(topics.HMI_OUTPUT, self._waking(self._pacer.on_hmi))
             self.listen(topics.RECORDER_STATE, self._waking(self._pacer.on_recorder))
@@ -76,6 +79,14 @@ class SimulatorNode(CoreNode[SimulatorSettings]):
         self._simulation.close()
         if self._briefing:
             self._briefing.close()
+
+    def _open_outlets(
+        self, wanted: Sequence[topics.Topic[Any]]
+    ) -> dict[topics.Topic[Any], Outlet[Any]]:
+        return {topic: self.outlet(topic) for topic in wanted}
+
+    def _begin_to_connect(self) -> None:
+        self._phase: Callable[[], float] = partial(self._connect, time.monotonic())
 
     def _scenario(self) -> Scenario:
         return self.settings.scenario()

@@ -68,6 +68,10 @@ class Pacer:
     def on_track_state(self, state: TrackState) -> None:
         self._validator.report(state.time)
 
+    def expect_no_answer(self) -> None:
+        """To the last frame."""
+        self._system.wanted = -inf
+
     def wait(self, time: float, wall: float) -> float:
         """The longest that the clock has still to wait before it may show `time`; 0 for now."""
         due = self._due_at(time)

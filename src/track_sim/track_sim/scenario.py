@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from ldws_common.camera import Calibration
 from ldws_common.times import utc_seconds
 from ldws_common.vehicle import Vehicle
 from track_formats.evidence import Survey
+from track_formats.maps import MapSettings, load_map
 from track_sim.course import Course, LaneLimits
 from track_sim.layout_track import layout_track
 from track_sim.mistakes import Mistake, as_surveyed, as_typed
@@ -30,8 +32,8 @@ class Scenario:
 
     script: Script = field(default_factory=R130Test)
     road: Road = field(default_factory=Road)
-    survey: Survey | None = None  # drives this in place of `road`
-    vehicle: Vehicle | str = "n3"  # or a preset's name: m2, m3, n2 or n3
+    survey: Survey | Path | str | None = None  # a map or its file, to drive in place of `road`
+    vehicle: Vehicle | Path | str = "n3"  # or its file, or a preset's name: m2, m3, n2 or n3
     load: Load = "unladen"
     look: Look = field(default_factory=Look)
     camera: Camera = field(default_factory=Camera)
@@ -80,8 +82,11 @@ class Stage:
 
 
 def _track(scenario: Scenario, rig: Rig) -> tuple[Track, Course | None]:
-    if scenario.survey is not None:
-        return _surveyed_track(scenario, scenario.survey, rig)
+    survey = scenario.survey
+    if isinstance(survey, Path | str):
+        survey = load_map(MapSettings(path=Path(survey).expanduser()))
+    if survey is not None:
+        return _surveyed_track(scenario, survey, rig)
     needs = scenario.script.needs(rig)
     extra = needs.measured * (_DAWDLING * scenario.human + _BLUNDERING * bool(scenario.mistakes))
     return layout_track(scenario.road, needs.total + extra), None

@@ -11,7 +11,6 @@ from ldws_common import r130
 from ldws_common.gestures import Gesture
 from ldws_common.settings import Settings, setting
 from ldws_common.signals import Side
-from ldws_common.vehicle import Vehicle, load_vehicle
 from ldws_common.yaml_files import RelativePath
 from track_formats.maps import MapSettings, load_map
 from track_sim.course import LaneLimits
@@ -37,10 +36,6 @@ def _preset_or_path(text: str, info: ValidationInfo) -> str:
 
 
 VehicleChoice = Annotated[str, AfterValidator(_preset_or_path)]
-
-
-def chosen_vehicle(choice: str) -> Vehicle | str:
-    return load_vehicle(Path(choice)) if Path(choice).is_absolute() else choice
 
 
 class SimulatorSettings(Settings):
@@ -114,7 +109,7 @@ class SimulatorSettings(Settings):
             script=self._script(),
             road=self.road,
             survey=levelled(survey) if survey and means_gazebo_11(self.sim) else survey,
-            vehicle=chosen_vehicle(self.vehicle),
+            vehicle=self.vehicle,
             load=self.load,
             look=self.look,
             camera=self.camera,

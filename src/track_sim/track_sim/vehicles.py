@@ -1,12 +1,14 @@
 """The simulated vehicles, and how the real thing differs from its file."""
 
 import math
+import os
 from dataclasses import dataclass
+from pathlib import Path
 
 from ldws_common.calibration_files import load_calibration
 from ldws_common.camera import Calibration
 from ldws_common.errors import InputError
-from ldws_common.vehicle import Angles, CameraMount, Position, Vehicle
+from ldws_common.vehicle import Angles, CameraMount, Position, Vehicle, load_vehicle
 from track_sim.builds import Build, build_of
 from track_sim.options import Camera, Load
 
@@ -79,15 +81,18 @@ class Rig:
     build: Build
 
 
-def equipped(vehicle: Vehicle | str) -> Vehicle:
+def equipped(vehicle: Vehicle | Path | str) -> Vehicle:
     """A preset, or the user's vehicle with a typical camera and antenna where it has none."""
-    if isinstance(vehicle, str):
-        if vehicle.lower() not in PRESETS:
+    if isinstance(vehicle, str) and vehicle.lower() in PRESETS:
+        return PRESETS[vehicle.lower()]
+    if not isinstance(vehicle, Vehicle):
+        path = Path(vehicle).expanduser()
+        if not (path.suffix or os.path.lexists(path)):
             raise InputError(
-                f"There is no built-in vehicle {vehicle!r:.60}",
+                f"There is no built-in vehicle {str(vehicle)!r:.60}",
                 f"Give a vehicle file, or one of: {', '.join(PRESETS)}",
             )
-        return PRESETS[vehicle.lower()]
+        vehicle = load_vehicle(path)
     camera, antenna = _sensors(vehicle)
     return vehicle.model_copy(update={"camera": camera, "gnss_antenna": antenna})
 

@@ -103,8 +103,12 @@ class HostTimeline:
 
 
 def shifted(signal: Any, by: float) -> Any:
-    """With its stamp, and that of its frame, so many seconds later."""
+    """With all its stamps so many seconds later."""
     if not by:
         return signal
-    frame = {"frame_time": signal.frame_time + by} if getattr(signal, "frame_time", 0.0) else {}
-    return replace(signal, time=signal.time + by, **frame)
+    moved: dict[str, Any] = {"time": signal.time + by}
+    if getattr(signal, "frame_time", 0.0):
+        moved["frame_time"] = signal.frame_time + by
+    if isinstance(signal, Observations):
+        moved["seen"] = tuple(replace(it, seen_time=it.seen_time + by) for it in signal.seen)
+    return replace(signal, **moved)

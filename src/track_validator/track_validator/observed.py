@@ -24,6 +24,14 @@ WARNING_ROLES: dict[str, tuple[Side, Means | None]] = {
 }
 
 
+def warning_word(observations: Observations) -> str:
+    """For a display: the side that these samples warn of, "undirected", or nothing."""
+    on = (seen.role for seen in observations.seen if seen.on and seen.role in WARNING_ROLES)
+    sides = {WARNING_ROLES[role][0] for role in on}
+    directed = sides - {Side.NONE}
+    return directed.pop().word if len(directed) == 1 else "undirected" if sides else ""
+
+
 class Observed:
     def __init__(self, longest_gap: float) -> None:
         self.channels: dict[str, Steps[bool]] = {}

@@ -4,6 +4,7 @@ from typing import Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict
 
+from ldws_common.parts import Without
 from track_validator.protocol import TESTS, UN_R130, Protocol
 
 RunOutcome = Literal["pass", "fail", "inconclusive", "invalid"]
@@ -173,6 +174,16 @@ class Track(Record):
     lines: list[MapLine] = []  # centre lines, thinned for plots
 
 
+class Software(Record):
+    name: str = ""  # empty if nobody gave it
+    version: str = ""
+    digest: str = ""  # of the source, which is known only of ldws
+
+    def __str__(self) -> str:
+        version = "+".join(filter(None, (self.version, self.digest)))
+        return " ".join(filter(None, (self.name, version)))
+
+
 class Result(Record):
     format: Literal[1] = 1
     kind: Literal["session", "validation", "sweep"] = "session"
@@ -201,10 +212,18 @@ class Result(Record):
     track: Track = Track()
     vehicle: dict[str, Any] = {}
     parameters: dict[str, Any] = {}  # by dotted name
-    software: str = ""
+    software: str = ""  # the ldws that recorded or computed the warnings, or else judged them
+    system: Software | None = None  # under test
+    without: Without | None = None  # the part of ldws whose place `system` took
+    instrument: Software | None = None  # that judged it
     inputs: dict[str, str] = {}  # SHA-256 by file name
 
     @property
     def is_of_any_system(self) -> bool:
-        """Neither logs nor the witness show whose system gave the warnings."""
-        return self.kind == "validation" or self.witnessed
+        """Whether the warnings came from logs, the witness or a user's code, and not our HMI."""
+        return self.kind == "validation" or self.witnessed or self.without == "system"
+
+    @property
+    def is_of_ldws(self) -> bool:
+        """Whether all of the system under test was ours."""
+        return not (self.is_of_any_system or self.without)

@@ -185,6 +185,7 @@ class Validator:
 
     def _unfinished(self) -> list[Departure]:
         if self._gnss_logs:
+            self._simulated |= any(log.simulated for log in self._gnss_logs)
             self._fixes.add_log(joined_fixes(self._gnss_logs))
             self._gnss_logs.clear()
         return self._fixes.unfinished()

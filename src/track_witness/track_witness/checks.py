@@ -37,7 +37,9 @@ def check_sensors(settings: WitnessSettings, seconds: float) -> Iterator[Check]:
         levels[seen.role].add(seen.on)
     yield from (("fault", problem) for problem in observations.problems)
     for role in observations.roles:
-        if len(levels[role]) > 1:
+        if role in {sensor.role for sensor in settings.of_kind("topic")}:
+            yield "note", f"{role} comes from a topic, which is read only in a drive"
+        elif len(levels[role]) > 1:
             yield "ok", f"{role} went on and off"
         elif not levels[role]:
             yield "fault", f"{role} is not seen. Check its signal, and that the ignition is on"

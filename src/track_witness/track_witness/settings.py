@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, get_args
 
 from pydantic import BeforeValidator, model_validator
 
+from ldws_common import topics
 from ldws_common.errors import InputError
 from ldws_common.settings import Settings, setting
 from ldws_common.signals import SIDES
@@ -18,11 +19,12 @@ from track_validator.observed import IGNITION, INDICATOR, LAMP, OFF_SWITCH, warn
 if TYPE_CHECKING:
     from track_formats.warning_logs.selectors import Selector
 
-Kind = Literal["pin", "tone", "bus"]
+Kind = Literal["pin", "tone", "bus", "topic"]
 PITCHES = (150.0, 7000.0)  # Hz
 
 _PIN = re.compile(r"(GPIO|BCM)_?\d+|gpiochip\d+\..+", re.IGNORECASE)
 _TONE = re.compile(r"\d+(\.\d+)?Hz", re.IGNORECASE)
+_TOPIC = re.compile(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*(\.[A-Za-z_]\w*)*", re.ASCII)
 _FLI1 = [
     f"{side.word}-{means}=FLI1.{means.title()}{side.word.title()}"
     for side in SIDES
@@ -46,11 +48,21 @@ class Sensor(NamedTuple):
     def pitch(self) -> float:
         return float(self.selector.name[: -len("Hz")])
 
+    @property
+    def topic(self) -> str:
+        return self.selector.name.partition(".")[0]
+
+    @property
+    def field(self) -> str:
+        """Of the topic's messages, with dots between its levels."""
+        return self.selector.name.partition(".")[2] or "data"
+
 
 class WitnessSettings(Settings):
     warning: _Several = setting(
         ...,
-        "What shows the warning: left-haptic=GPIO23, 'acoustic=880Hz>-45', FLI1, or LDW.State:1",
+        "What shows the warning: left-haptic=GPIO23, 'acoustic=880Hz>-45', FLI1, LDW.State:1, "
+        "or a topic, such as left=/ldw/left",
         min_length=1,
     )
     lamp: _Several = setting((), "What shows the yellow lamp. GPIO17:0 is on when the pin is low")
@@ -103,6 +115,12 @@ class WitnessSettings(Settings):
         return self
 
 
+def of_usual_topics() -> WitnessSettings:
+    """For a user's system that publishes under our names."""
+    sides = (f"left={topics.LEFT_WARNING.name}", f"right={topics.RIGHT_WARNING.name}")
+    return WitnessSettings(warning=sides, lamp=(topics.LAMP.name,))
+
+
 def _sensor(role: str | None, text: str) -> Sensor:
     from track_formats.warning_logs.selectors import Selector  # the CAN libraries load slowly
 
@@ -120,6 +138,10 @@ def _sensor(role: str | None, text: str) -> Sensor:
         kind = "pin"
         name = pin_name(selector.name.replace(".", ":", 1))  # here a colon is for the value
         selector = replace(selector, name=name, values=selector.values or (1,))
+    elif "/" in selector.name:
+        if not _TOPIC.fullmatch(selector.name):
+            raise ValueError(f"'{text:.60}' is no topic. Write it like /ldw/left or /ldw.level:2")
+        kind = "topic"
     elif _TONE.fullmatch(selector.name):
         kind, selector = "tone", replace(selector, means=selector.means or "acoustic")
         audible = PITCHES[0] <= Sensor("", kind, selector).pitch <= PITCHES[1]

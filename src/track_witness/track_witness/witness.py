@@ -1,4 +1,7 @@
-"""All the sensors of one cab, each in a thread that opens it again if it is lost."""
+"""All the sensors of one cab, each in a thread that opens it again if it is lost.
+
+Topics are the node's to watch, and it writes into the same notebook.
+"""
 
 from functools import partial
 
@@ -14,7 +17,7 @@ from track_witness.settings import WitnessSettings
 class Witness:
     def __init__(self, settings: WitnessSettings) -> None:
         self._roles = tuple(dict.fromkeys(sensor.role for sensor in settings.sensors))
-        self._notebook = notebook = Notebook()
+        self.notebook = notebook = Notebook()
         self._links: list[Link] = []
         if settings.of_kind("bus"):  # first, as a wrong signal is bad input
             serve = partial(watch_bus, settings, BusWatch(settings), notebook)
@@ -33,7 +36,7 @@ class Witness:
     def observations(self, now: float) -> Observations:
         """Since they were last asked for."""
         problems = tuple(link.problem for link in self._links if link.problem)
-        return Observations(now, self._roles, self._notebook.take(), problems)
+        return Observations(now, self._roles, self.notebook.take(), problems)
 
     def close(self) -> None:
         for link in self._links:

@@ -2,28 +2,31 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ldws_analysis.bags.losses import LiveFailures
 from ldws_analysis.bags.recording import CameraRecord, Recording
 from ldws_analysis.bags.rerun import Rerun, compared
+from ldws_analysis.external.cores import core_of
+from ldws_analysis.external.loading import External
+from ldws_analysis.external.settings import refuse_idle_settings
 from ldws_analysis.logger_clock import LoggerClock
 from ldws_analysis.overrides import with_values
-from ldws_analysis.parameters import recorded_parameters
+from ldws_analysis.parameters import WITHOUT, Parameters, recorded_parameters
+from ldws_analysis.provenance import attributed
 from ldws_analysis.review.reviewer import Reviewer
 from ldws_analysis.version import software_version
 from ldws_common import topics
 from ldws_common.calibration_files import load_calibration
 from ldws_common.camera import Calibration
 from ldws_common.errors import InputError
+from ldws_common.parts import Without
 from ldws_common.settings import flatten
 from ldws_common.signals import (
     GnssFix,
-    HmiOutput,
-    Lanes,
     ProcedureMark,
-    SystemState,
     VehicleState,
 )
 from ldws_common.vehicle import Vehicle, load_vehicle
@@ -34,7 +37,7 @@ from track_formats.reading_settings import WarningLogSettings
 from track_recorder.context import Context
 from track_report.review.episode import Episodes
 from track_validator.evidence import Losses
-from track_validator.result import Result
+from track_validator.result import Result, Software
 from track_validator.sessions import STATEMENTS, SessionStart
 from track_validator.settings import ValidatorSettings
 from track_validator.truth.fixes import has_position
@@ -42,6 +45,7 @@ from track_validator.validator import Validator
 
 _STATED = tuple(f"validator.{name}" for name in STATEMENTS)
 _PROTOCOL = "validator.protocol"
+_NAMING = ("system.name", "system.version")
 _PROGRESS_EVERY = 500  # signals
 _LONGEST_PAUSE = 60.0  # s; a longer one is no part of the progress
 
@@ -59,6 +63,8 @@ class Request:
     # Another maker's log, or its parts, in place of the HMI.
     warnings: tuple[Path | Sequence[Path], WarningLogSettings] | None = None
     logger_clock: LoggerClock = field(default_factory=LoggerClock)
+    external: External | None = None  # for a rerun
+    simulated: bool = False  # whatever the bag says
 
     @property
     def warning_logs(self) -> list[Path]:
@@ -81,12 +87,8 @@ def analyse_bags(request: Request, progress: Callable[[float], None] = lambda _:
     return job.reviewed(job.with_provenance(result))
 
 
-def analyse_or_explain(request: Request) -> Analysis | InputError:
-    """So that one bad bag among many does not lose the others' results."""
-    try:
-        return analyse_bags(request)
-    except InputError as error:
-        return error
+def _only(names: Sequence[str], values: dict[str, Any]) -> dict[str, Any]:
+    return {name: values[name] for name in names if name in values}
 
 
 def _hand_over(signal: object, validator: Validator, arrival: float | None = None) -> None:
@@ -101,9 +103,12 @@ class _Job:
         self._context = context = self._recording.context
         self._recorded = context.parameters if context else {}
         for name in request.overrides:
-            if not (request.rerun or name.startswith("validator.")):
+            if not (request.rerun or name.startswith(("validator.", *_NAMING))):
                 problem = f"'{name}' cannot change what was recorded"
                 raise InputError(problem, "Add --rerun", place="--set")
+        refuse_idle_settings(
+            request.overrides, request.external.without if request.external else None
+        )
         # A session's statements come with its start. These are of the whole test.
         stated = dict.fromkeys(_STATED, ()) | request.overrides
         self._parameters = with_values(recorded_parameters(context), stated, "Options")
@@ -125,12 +130,13 @@ class _Job:
 
     def rerun(self) -> Result:
         recorded, again = self._validator(), self._validator()
-        rerun = Rerun(self._vehicle, self._calibration(), self._parameters)
+        make = partial(core_of, self._request.external)
+        rerun = Rerun(self._vehicle, self._calibration(), self._parameters, make=make)
         for arrival, signal in self._signals():
             _hand_over(signal, recorded, arrival)
-            if not isinstance(signal, Lanes | SystemState | HmiOutput):
-                _hand_over(signal, again, arrival)
-                self._reviewer.add(signal, arrival)
+            if (kept := rerun.still_evidence(signal)) is not None:
+                _hand_over(kept, again, arrival)
+                self._reviewer.add(kept, arrival)
             for new in rerun.feed(signal, arrival):
                 again.add(new)
                 self._reviewer.add(new)
@@ -143,11 +149,10 @@ class _Job:
         again.add(self._losses())
         result = again.result()
         runs, notes = result.runs, ["The bag has no HMI output to compare with."]
-        if topics.HMI_OUTPUT in self._recording.seen:
+        if {topics.HMI_OUTPUT, topics.OBSERVATIONS} & self._recording.seen:
             runs, notes = compared(result.runs, recorded.result().runs)
-        return result.model_copy(
-            update={"rerun": True, "runs": runs, "notes": result.notes + notes}
-        )
+        update = {"rerun": True, "witnessed": False, "runs": runs, "notes": result.notes + notes}
+        return result.model_copy(update=update)
 
     def with_warning_log(self, settings: WarningLogSettings) -> Result:
         from track_formats.day_files import read_all_warnings  # the CAN libraries load slowly
@@ -197,13 +202,25 @@ class _Job:
         if software != software_version():
             notes.append(f"Recorded with ldws {software}, and judged with {software_version()}.")
         provenance = {
-            "simulated": bool(context and context.simulated),
-            "software": software,
-            "parameters": parameters,
+            "simulated": request.simulated or bool(context and context.simulated),
             "inputs": digests([*files, *replaced, *logs]),
             "notes": notes,
         }
-        return result.model_copy(update=provenance)
+        build = software if context or request.rerun else ""
+        without, system = self._system_under_test(result)
+        return attributed(result.model_copy(update=provenance), parameters, without, system, build)
+
+    def _system_under_test(self, result: Result) -> tuple[Without | None, Software | None]:
+        """The part of ours that did not give these warnings, and what took its place."""
+        request, stated = self._request, self._parameters.system
+        if request.rerun or request.warnings:  # the name in the bag is that of another
+            stated = with_values(Parameters(), _only(_NAMING, request.overrides)).system
+        if request.rerun:
+            theirs = request.external and request.external.named_by(stated)
+            return (theirs.without, theirs.software) if theirs else (None, None)
+        heard = Software() if request.warnings else self._recording.external
+        named = Software(name=stated.name or heard.name, version=stated.version or heard.version)
+        return "system" if result.is_of_any_system else self._recorded.get(WITHOUT), named
 
     def _signals(self) -> Iterator[tuple[float | None, object]]:
         """Each with its arrival, which shows up an HMI on another clock."""

@@ -11,7 +11,7 @@ from track_recorder.bag import Bag, decode
 from track_recorder.context import Context
 from track_recorder.streams import opening_of
 
-_OF_THE_TEST = ("perception.", "warning.", "hmi.", "defect", "validator.protocol")
+_OF_THE_TEST = ("perception.", "warning.", "hmi.", "system.", "defect", "validator.protocol")
 # Where a device is found may change with each boot, and makes no other system.
 _ADDRESSES = (".remote_gpio", ".channel", ".device")
 _UNTIL_A_FIX = 200_000  # records: a quarter of an hour

@@ -1,6 +1,7 @@
 """One or more bags as the signals of one test."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
@@ -15,7 +16,7 @@ from ldws_common.images import frame_from_compressed, frame_from_image
 from ldws_common.messages import NANOSECONDS, from_message, seconds
 from ldws_common.signals import GnssFix, RecorderState, VehicleState
 from ldws_common.topics import Topic
-from track_formats.evidence import CAVEAT
+from track_formats.evidence import CAVEAT, SYSTEM_NAME, SYSTEM_VERSION
 from track_formats.mounts import Mounts
 from track_formats.ros_drivers import OWN_FIX_RULES, DriverFixes
 from track_recorder.bag import Bag, decode
@@ -31,12 +32,14 @@ from track_recorder.streams import (
     static_transforms,
 )
 from track_recorder.summary import describe_losses
+from track_validator.result import Software
 from track_validator.sessions import SessionStart
 from track_validator.settings import ValidatorSettings
 from track_validator.truth.fixes import has_position
 
 _CAMERA = (topics.IMAGE, topics.COMPRESSED_IMAGE, topics.CAMERA_INFO)
 _DRIVERS = (topics.NAV_SAT_FIX, topics.IMU, topics.ODOMETRY)
+_FOR_THE_RESULT = re.compile(f"{CAVEAT}|{SYSTEM_NAME}".encode())  # in /diagnostics
 _RUNS_REST_ON = (topics.HMI_OUTPUT, topics.OBSERVATIONS, topics.GNSS_FIX, topics.NAV_SAT_FIX)
 
 
@@ -83,6 +86,7 @@ class Recording:
         self._own_fix_heard = -math.inf
         self._caveats: set[str] = set()
         self._unused: set[str] = set()
+        self._of_external: dict[str, set[str]] = {SYSTEM_NAME: set(), SYSTEM_VERSION: set()}
 
     def signals(
         self, settings_of: Callable[[Context | None], ValidatorSettings]
@@ -170,6 +174,12 @@ class Recording:
         return notes + sorted(self._caveats)
 
     @property
+    def external(self) -> Software:
+        """The user's nodes, as they named themselves. If that changed, it has all their names."""
+        name, version = (" and ".join(sorted(heard)) for heard in self._of_external.values())
+        return Software(name=name, version=version)
+
+    @property
     def has_lost_data(self) -> bool:
         """Whether runs that were driven may be missing. A power cut alone loses none."""
         cut = [file for bag in self.bags for file in bag.findings.cut_short]
@@ -183,9 +193,8 @@ class Recording:
             return CameraRecord(topic, record)
         if topic in _DRIVERS:
             return self._from_driver(topic, record, fixes)
-        if topic is topics.DIAGNOSTICS and CAVEAT.encode() in payload(record):
-            values = (value for status in decode(record).status for value in status.values)
-            self._caveats.update(it.value for it in values if it.key.startswith(CAVEAT))
+        if topic is topics.DIAGNOSTICS and _FOR_THE_RESULT.search(payload(record)):
+            self._note(value for status in decode(record).status for value in status.values)
         if topic.signal is None or topic is topics.TRACK_STATE:
             return None
         signal = from_message(topic.signal, decode(record))
@@ -194,6 +203,13 @@ class Recording:
         elif isinstance(signal, RecorderState) and signal.problem:
             self._sessions[-1].disk_problem = signal.problem
         return signal
+
+    def _note(self, values: Iterable[Any]) -> None:
+        for it in values:
+            if it.key.startswith(CAVEAT):
+                self._caveats.add(it.value)
+            elif it.key in self._of_external and it.value:
+                self._of_external[it.key].add(it.value)
 
     def _from_driver(self, topic: Topic[Any], record: Record, fixes: DriverFixes) -> object:
         message, time = decode(record), record.log_time / NANOSECONDS

@@ -9,15 +9,16 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ldws_analysis.bags.recording import CameraRecord
-from ldws_analysis.system_under_test import Output, SystemSettings, SystemUnderTest
+from ldws_analysis.system_under_test import MakeCore, Output, SystemSettings, SystemUnderTest
 from ldws_common import topics
 from ldws_common.camera import Calibration, Frame
 from ldws_common.images import calibration_from_info, frame_from_compressed
 from ldws_common.messages import seconds
-from ldws_common.signals import HmiOutput, VehicleState
+from ldws_common.signals import HmiOutput, Lanes, Observations, SystemState, VehicleState
 from ldws_common.vehicle import Vehicle
 from track_recorder.bag import decode
 from track_validator.host_time import HostTimeline, shifted
+from track_validator.observed import LAMP, WARNING_ROLES
 from track_validator.result import Run
 
 _UNRECORDED_LATENCY = 0.1  # s from a frame's stamp to the HMI, where the bag does not show it
@@ -56,15 +57,31 @@ class Rerun:
         calibration: Calibration | None,
         settings: SystemSettings,
         patience: float = math.inf,
+        make: MakeCore = SystemUnderTest,
     ) -> None:
         self._vehicle, self._settings, self._patience = vehicle, settings, patience
-        self._calibration = calibration
-        self.system = SystemUnderTest(vehicle, calibration, settings) if calibration else None
+        self._calibration, self._make = calibration, make
+        self.system = make(vehicle, calibration, settings) if calibration else None
+        self._has_recorded_hmi = self._gives_hmi = False
         self._latencies: deque[float] = deque(maxlen=_LATENCIES_KEPT)
         self._answered = self._newest_frame = self._now = 0.0
         self._frames: deque[_Delivery] = deque()
         self._states: deque[_Delivery] = deque()
         self._timeline = HostTimeline()  # so that the merging outlasts a step of the clock
+
+    def still_evidence(self, signal: object) -> object:
+        """What remains of a recorded signal beside the rerun's outputs, or None.
+
+        The witness of our HMI measured its delays, which hold for a rerun of it too.
+        """
+        self._has_recorded_hmi |= isinstance(signal, HmiOutput)
+        if isinstance(signal, Lanes | SystemState | HmiOutput):
+            return None
+        if (self._has_recorded_hmi and self._gives_hmi) or not isinstance(signal, Observations):
+            return signal
+        roles = tuple(role for role in signal.roles if role not in (*WARNING_ROLES, LAMP))
+        seen = tuple(sample for sample in signal.seen if sample.role in roles)
+        return Observations(signal.time, roles, seen) if roles else None
 
     def feed(self, signal: object, arrival: float | None = None) -> Iterator[Output]:
         for answer in self.answers(signal, arrival):
@@ -114,6 +131,7 @@ class Rerun:
             if lens := self._vehicle.camera.stated_lens(width, height):
                 self._calibrate(lens)
         outputs = self.system.feed(signal, self._now) if self.system else []
+        self._gives_hmi = self._gives_hmi or any(isinstance(it, HmiOutput) for it in outputs)
         return Answer(self._now, outputs, camera, stamp, self._calibration)
 
     def _note_latency(self, output: HmiOutput) -> None:
@@ -140,7 +158,7 @@ class Rerun:
 
     def _calibrate(self, calibration: Calibration) -> None:
         if self.system is None:
-            self.system = SystemUnderTest(self._vehicle, calibration, self._settings)
+            self.system = self._make(self._vehicle, calibration, self._settings)
         elif calibration != self._calibration:
             self.system.tracker.recalibrate(calibration)
         self._calibration = calibration

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ldws_analysis.detection import Detection
+from ldws_analysis.detection import Detection, WarningOnly
 from ldws_analysis.review.pictures import LARGE, SMALL, Painter, album, jpeg_of, shrunk
 from ldws_common.camera import Frame, Pixels
 from ldws_common.errors import InputError
@@ -52,7 +52,8 @@ class Clips:
         self._write_those_before(frame.time - _AFTER)
         begins = state.warning and state.warning is not self._warning
         self._warning, pictures = state.warning, self._pictures
-        self._signals += (lanes, state)
+        if state.warning or not isinstance(detection, WarningOnly):
+            self._signals += (lanes, state)
         if begins:
             speed = round(self._speed / KMH, 1) if math.isfinite(self._speed) else None
             side: Any = state.warning.word

@@ -5,11 +5,15 @@ from contextlib import closing
 from pathlib import Path
 
 from ldws_analysis import detection
-from ldws_analysis.detection import Detector
+from ldws_analysis.detection import Detector, WarningDetector
 from ldws_analysis.drives import clips
 from ldws_analysis.drives.jobs import Job
+from ldws_analysis.external.cores import Instance
+from ldws_analysis.external.loading import External
+from ldws_analysis.provenance import ldws_as
 from ldws_analysis.review.mileage import Mileage
 from ldws_analysis.review.pictures import Painter
+from ldws_analysis.system_under_test import Tracker
 from ldws_analysis.version import software_version
 from ldws_common import r130
 from ldws_common.errors import InputError
@@ -25,12 +29,17 @@ FILES = (LANES, OVERLAY, SUMMARY, REPORT, clips.FOLDER)
 
 
 def detect_drive(
-    job: Job, out: Path, progress: Callable[[float], None], *, overlay: bool
-) -> list[str]:
-    """Returns the lines of its summary. `progress` is told the seconds that are done."""
-    tracker = LaneTracker(job.vehicle, job.calibration, job.settings.perception)
-    detector, summary = Detector(tracker, job.settings.warning), detection.Summary(job.calibration)
-    around = clips.Clips(out, Painter(job.vehicle, job.calibration))
+    job: Job,
+    out: Path,
+    progress: Callable[[float], None],
+    *,
+    overlay: bool,
+    external: External | None = None,
+) -> tuple[Drive, list[str]]:
+    """With the lines of its summary. `progress` is told the seconds that are done."""
+    tracker, detector = _detector(job, external)
+    summary, painter = detection.Summary(job.calibration), Painter(job.vehicle, job.calibration)
+    around = clips.Clips(out, painter)
     mileage, seconds = Mileage(r130.ACTIVE_ABOVE), 0.0
     try:
         with (
@@ -47,9 +56,10 @@ def detect_drive(
                 file.write(detection.json_line(found))
                 summary.add(found)
                 around.add(found)
-                mileage.add(found.state)
+                if isinstance(detector, Detector):
+                    mileage.add(found.state)
                 if overlay:
-                    video.add(detection.overlaid(found, tracker))
+                    video.add(detection.overlaid(found, tracker, painter))
                 progress(seconds := signal.time)
         around.finish()
     except OSError as error:
@@ -67,9 +77,22 @@ def detect_drive(
         warnings=around.warnings,
         notes=[*job.source.notes, *around.notes],
         software=software_version(),
+        system=external.software if external else ldws_as(software_version()),
+        without=external.without if external else None,
     )
     write_whole(out / SUMMARY, json_bytes(drive))
     report = drive_report(drive, around.episodes, job.vehicle.front_outer_width)
     write_whole(out / REPORT, html_page(report))
     facts = [f"{name}: {text}." for name, text in drive_facts(drive)]
-    return [*summary.lines(), *facts, *drive.notes, *["The drive was simulated."] * job.simulated]
+    simulated = ["The drive was simulated."] if job.simulated else []
+    return drive, [*summary.lines(), *facts, *drive.notes, *simulated]
+
+
+def _detector(job: Job, external: External | None) -> tuple[Tracker, Detector | WarningDetector]:
+    if external is None:
+        ours = LaneTracker(job.vehicle, job.calibration, job.settings.perception)
+        return ours, Detector(ours, job.settings.warning)
+    theirs = Instance(external, job.vehicle, job.calibration)
+    if external.without == "system":
+        return theirs, WarningDetector(theirs)
+    return theirs, Detector(theirs, job.settings.warning)

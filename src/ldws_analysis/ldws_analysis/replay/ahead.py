@@ -1,7 +1,7 @@
 """The pass: a bag goes once through the cores, and all that comes of it is put on the tape."""
 
-from collections.abc import Iterator
-from contextlib import closing
+from collections.abc import Generator, Iterator
+from contextlib import closing, nullcontext
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -13,6 +13,7 @@ from ldws_analysis.replay.job import Job
 from ldws_analysis.replay.judge import Judge, session_settings
 from ldws_analysis.replay.positions import Positions
 from ldws_analysis.replay.spells import Spells
+from ldws_analysis.system_under_test import MakeCore, SystemUnderTest
 from ldws_common import topics
 from ldws_common.messages import NANOSECONDS
 from ldws_common.signals import GnssFix, HmiOutput, Lanes, SystemState, VehicleState
@@ -38,13 +39,14 @@ _MICROSECOND = 1000
 _REVIEW_PERIOD, _REVIEW_SHARE = NANOSECONDS, 300
 
 
-def pass_over(job: Job, tape: Tape) -> Iterator[Progress]:
+def pass_over(job: Job, tape: Tape) -> Generator[Progress, None, None]:
     """Wipes the tape and fills it. It rests, and can be given up, after each second of the bag."""
-    return _Pass(job, tape).run()
+    with job.cores() if job.cores else nullcontext(SystemUnderTest) as make:
+        yield from _Pass(job, tape, make).run()
 
 
 class _Pass:
-    def __init__(self, job: Job, tape: Tape) -> None:
+    def __init__(self, job: Job, tape: Tape, make: MakeCore) -> None:
         self._job, self._tape, context = job, tape, job.context
         before = tape.progress
         tape.begin(
@@ -54,7 +56,8 @@ class _Pass:
         self._recording = Recording([job.bag], job.topics)
         self._rerun = self._judge = None
         if context and job.system == "rerun":
-            self._rerun = Rerun(context.vehicle, context.calibration, job.parameters, _PATIENCE)
+            vehicle, lens = context.vehicle, context.calibration
+            self._rerun = Rerun(vehicle, lens, job.parameters, _PATIENCE, make)
         if context and context.map:
             self._judge = Judge(job, context, tape, self._positions)
         clock = context.parameters.get("simulator.clock") if context else None
@@ -121,9 +124,9 @@ class _Pass:
     def _feed(self, signal: object, log_time: int) -> Any:
         """As `analyse --rerun` does. Returns the signal, stamped on the timeline."""
         arrival = log_time / NANOSECONDS if self._has_arrivals else None
-        is_replaced = self._rerun and type(signal) in _OUTPUTS
-        if self._judge and not (is_replaced or isinstance(signal, CameraRecord)):
-            self._judge.validator.add(signal, arrival)
+        evidence = self._rerun.still_evidence(signal) if self._rerun else signal
+        if self._judge and evidence is not None and not isinstance(signal, CameraRecord):
+            self._judge.validator.add(evidence, arrival)
         placed = self._positions.follow(signal, arrival)
         for answer in self._rerun.answers(signal, arrival) if self._rerun else ():
             self._on_answer(answer)
@@ -147,7 +150,7 @@ class _Pass:
             place = place_of(answer.camera.record)._replace(lens=answer.lens)
             self._add(Entry(position, answer.camera.topic.name, place, age=age))
         for placed, output in zip(answer.outputs, published, strict=True):
-            name = _OUTPUTS[type(output)].name
+            name = _OUTPUTS.get(type(output), topics.OBSERVATIONS).name
             if isinstance(output, Lanes):
                 self._add(Entry(position, name, output, age=age))
             else:

@@ -1,13 +1,16 @@
 """What a replay is of. Its processes share a temporary folder, with this and the tape."""
 
 import pickle
-from contextlib import closing
+from collections.abc import Callable
+from contextlib import AbstractContextManager, closing
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
 from ldws_analysis.parameters import Parameters
+from ldws_analysis.system_under_test import MakeCore
 from ldws_common.messages import NANOSECONDS
+from ldws_common.parts import Without
 from ldws_common.settings import flatten
 from ldws_common.signals import RunVerdict
 from ldws_common.times import DAY
@@ -31,6 +34,8 @@ class Job:
     parameters: Parameters = field(default_factory=Parameters)
     recorded: Parameters = field(default_factory=Parameters)
     replaced: tuple[tuple[str, str], ...] = ()  # the vehicle or the map, and the file's name
+    without: Without | None = None  # the part that the user's nodes replace in a rerun
+    cores: Callable[[], AbstractContextManager[MakeCore]] | None = None  # that reach those nodes
 
     @property
     def changes(self) -> tuple[tuple[str, str, str], ...]:
@@ -40,6 +45,7 @@ class Job:
         )
         names = (name for name in before | now if before.get(name) != now.get(name))
         return (
+            *([(self.without, "as recorded", "your nodes")] if self.without else []),
             *((what, "the bag's", name) for what, name in self.replaced),
             *((name, str(before.get(name)), str(now.get(name))) for name in names),
         )

@@ -8,11 +8,21 @@ from ldws_analysis.replay.truth import Truth
 from ldws_common import topics
 from ldws_common.messages import NANOSECONDS
 from ldws_common.r130 import KMH
-from ldws_common.signals import SIDES, HmiOutput, Lanes, Side, SystemState, VehicleState
+from ldws_common.signals import (
+    SIDES,
+    HmiOutput,
+    Lamp,
+    Lanes,
+    Observations,
+    Side,
+    SystemState,
+    VehicleState,
+)
 from track_recorder.tape import LIFE, Entry, FramePlace, Tape
 from track_report.review.episode import Episode
 from track_report.review.scrubber import state_word
 from track_report.review.strips import Curve
+from track_validator.observed import LAMP, warning_word
 
 LOOKS_AHEAD = LIFE  # for the recorded answer to the frame, and the next fix
 _HISTORY = 8 * NANOSECONDS
@@ -60,6 +70,11 @@ class Moment:
             facts |= {"warning": state.warning.word, "threshold": number(state.threshold, 2)}
         if output:
             facts |= {name: getattr(output, name).word for name in ("lamp", "buzzer", "seat")}
+        if witnessed := self.signal(Observations, recorded=recorded):
+            facts["warning"] = warning_word(witnessed) or Side.NONE.word
+            for seen in witnessed.seen:
+                if seen.role == LAMP:
+                    facts["lamp"] = (Lamp.CONSTANT if seen.on else Lamp.OFF).word
         if lanes:
             facts |= dict(zip(("left", "right"), _seen(lanes), strict=True))
         if vehicle and not recorded:

@@ -1,8 +1,9 @@
 """The bands of the whole drive's timeline, gathered as the pass goes."""
 
-from ldws_common.signals import SystemState
+from ldws_common.signals import Observations, SystemState
 from track_recorder.tape import LIFE, Entry, Spell
 from track_report.review.scrubber import state_word
+from track_validator.observed import warning_word
 
 STATE, WARNING = "State", "Warning"
 
@@ -22,6 +23,8 @@ class Spells:
             self._extend(name(STATE), entry.position, *state_word(state, with_warning=False))
             side = state.warning.word if state.warning else ""
             self._extend(name(WARNING), entry.position, side, "doubtful")
+        elif isinstance(entry.signal, Observations):
+            self._extend(WARNING, entry.position, warning_word(entry.signal), "doubtful")
 
     def take(self) -> list[Spell]:
         """Those that are new, or have grown."""

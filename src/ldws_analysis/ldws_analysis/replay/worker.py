@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import signal
 import sqlite3
+import sys
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from multiprocessing.connection import Connection
@@ -19,6 +20,7 @@ from track_recorder.tape import Progress
 
 _OPENING = 3 * NANOSECONDS  # that the page waits for; after it, the pass gives way to the page
 _NICENESS = 10
+_STOP, _LEAVING_TIME = signal.SIGUSR1, 2.0  # s
 
 
 class Worker:
@@ -45,6 +47,10 @@ class Worker:
             raise InputError(problem)
 
     def close(self) -> None:
+        """A pass that has a node gives its shared memory back only if it ends by itself."""
+        if self._process.is_alive() and self._process.pid:
+            os.kill(self._process.pid, _STOP)
+        self._process.join(_LEAVING_TIME)
         self._process.kill()
         self._process.join()
 
@@ -52,13 +58,14 @@ class Worker:
         self._pipe.close()
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # the player ends it
         signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        signal.signal(_STOP, lambda *_: sys.exit())
         cv2.setNumThreads(1)
         with suppress(EOFError, BrokenPipeError):  # the player has gone
             while True:
                 job, folder = pipe.recv()
                 try:
-                    with closing(open_tape(folder)) as tape:
-                        _follow(pass_over(job, tape), pipe)
+                    with closing(open_tape(folder)) as tape, closing(pass_over(job, tape)) as steps:
+                        _follow(steps, pipe)
                 except InputError as error:
                     pipe.send(str(error))
                 except sqlite3.OperationalError as error:

@@ -1,16 +1,19 @@
 """One run of a sweep: pixels through perception, warning, HMI and validator."""
 
 import zlib
+from collections.abc import Mapping
 from pathlib import Path
+from typing import ClassVar
 
 import cv2
 
+from ldws_analysis.external.cores import core_of
+from ldws_analysis.external.loading import External
 from ldws_analysis.parameters import Simulated
 from ldws_analysis.sweep.design import Case
-from ldws_analysis.system_under_test import SystemUnderTest
 from ldws_common.settings import setting
 from track_sim import Camera, Departure, Departures, Look, Road, Scenario, Simulation
-from track_sim.settings import VehicleChoice, chosen_vehicle
+from track_sim.settings import VehicleChoice
 from track_validator.result import Run
 from track_validator.validator import Validator
 from track_validator.wording.results import single_run
@@ -19,6 +22,11 @@ _LEAD_IN = 3.0  # s in the middle of the lane, in which perception has to find i
 
 
 class SweepSettings(Simulated):
+    other_names: ClassVar[Mapping[str, str]] = {
+        **{f"simulator.{name}": name for name in ("vehicle", "look", "camera", "seed")},
+        "simulator.road.catalogue": "catalogue",
+    }
+
     vehicle: VehicleChoice | None = setting(
         None,
         "The one vehicle to sweep: its file, or a built-in one. Default: all that are built in",
@@ -40,7 +48,7 @@ def scenario_of(case: Case, settings: SweepSettings) -> Scenario:
             lane=case.crossing.lane,
             shape=case.curve,
         ),
-        vehicle=chosen_vehicle(settings.vehicle or case.vehicle),
+        vehicle=settings.vehicle or case.vehicle,
         load=case.load,
         look=settings.look,
         camera=settings.camera,
@@ -48,10 +56,10 @@ def scenario_of(case: Case, settings: SweepSettings) -> Scenario:
     )
 
 
-def run_case(settings: SweepSettings, case: Case) -> Run:
+def run_case(settings: SweepSettings, case: Case, external: External | None = None) -> Run:
     cv2.setNumThreads(1)
     simulation = Simulation(scenario_of(case, settings))
-    system = SystemUnderTest(simulation.vehicle, simulation.calibration, settings, running=True)
+    system = core_of(external, simulation.vehicle, simulation.calibration, settings, running=True)
     validator = Validator(simulation.vehicle, simulation.survey(), settings.validator)
     for time, signal in simulation:
         for heard in (signal, *system.feed(signal, time)):

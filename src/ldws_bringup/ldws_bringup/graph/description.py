@@ -31,6 +31,8 @@ MODULES = {
     "recorder": "track_recorder.node",
     "player": "ldws_bringup.replaying.player",
     "doctor": "ldws_doctor.node",
+    "lockstep_simulator": "ldws_bringup.external.simulator",
+    "external": "ldws_bringup.external.node",
     "defective": "ldws_bringup.defective_node",
     "resuming_validator": "ldws_bringup.resuming_node",
 }

@@ -7,13 +7,13 @@ from pathlib import Path
 
 from ldws_analysis.version import software_version
 from ldws_bringup.defects import DEFECTS
-from ldws_bringup.graph.description import Graph, node_spec
+from ldws_bringup.graph.description import Folder, Graph, NodeSpec, node_spec
 from ldws_bringup.graph.folders import VEHICLE_FILE, node_environment, prepare_folder
 from ldws_bringup.graph.pieces import judging_nodes, recorder_node, system_nodes
 from ldws_bringup.session import Rehearsal, Session
 from ldws_common.calibration_files import load_calibration
 from ldws_common.errors import InputError
-from ldws_common.parts import Part
+from ldws_common.parts import LEFT_OUT, Part
 from ldws_common.vehicle import load_vehicle
 from ldws_warning.fault_log import default_path
 from track_formats.maps import load_map, map_to_text
@@ -28,6 +28,9 @@ from track_sim.settings import SimulatorSettings
 def rehearsal_context(rehearsal: Rehearsal, defect: str = "") -> Context:
     if defect and defect not in DEFECTS:
         raise InputError(f"There is no defect '{defect}'", f"Use one of: {', '.join(DEFECTS)}")
+    if defect and DEFECTS[defect].node in LEFT_OUT[rehearsal.system.without]:
+        raise InputError(f"'{defect}' spoils a node that yours replace", "Leave out --defect")
+    rehearsal.require_no_hardware()
     if rehearsal.hmi.wired and rehearsal.simulator.clock == "simulated":
         raise InputError("A rehearsal does not drive real outputs", "Use 'ldws bench' for that")
     _require_simulator(rehearsal.simulator)
@@ -57,7 +60,7 @@ def _require_simulator(simulator: SimulatorSettings) -> None:
 
 def track_context(session: Session, part: Part = Part.ALL) -> Context:
     vehicle = load_vehicle(session.vehicle)
-    if part is not Part.EQUIPMENT:
+    if part is not Part.EQUIPMENT and session.system.without != "system":
         session.hmi.require_hardware()
         vehicle.require_camera(session.vehicle)
         if os.environ.get("GPIOZERO_PIN_FACTORY", "").lower() == "mock" and not session.simulated:
@@ -82,15 +85,11 @@ def rehearsal_graph(rehearsal: Rehearsal, context: Context, out: Path, domain: i
     console = rehearsal.console.model_copy(
         update={"steering": rehearsal.simulator.script == "manual"}
     )
-    simulator = rehearsal.simulator
-    # Filming takes time, which would show as latency on the wall clock.
-    briefs = simulator.script == "test" and simulator.clock == "simulated"
-    video = simulator.video or (folder.root / VIDEO_FILE if briefs else None)
     nodes = [
         *system_nodes(rehearsal, folder, spec),
         *judging_nodes(rehearsal, console, context, folder, spec),
         recorder_node(rehearsal, folder, spec),
-        node_spec(folder, "simulator", simulator, sim_time=False, video=video),
+        _simulator_node(rehearsal, folder),
     ]
     if defect := context.parameters.get("defect"):
         nodes = [
@@ -100,6 +99,19 @@ def rehearsal_graph(rehearsal: Rehearsal, context: Context, out: Path, domain: i
             for node in nodes
         ]
     return Graph(folder, tuple(nodes), node_environment(folder, domain), source="simulator")
+
+
+def _simulator_node(rehearsal: Rehearsal, folder: Folder) -> NodeSpec:
+    simulator, without = rehearsal.simulator, rehearsal.system.without
+    # Filming takes time, which would show as latency on the wall clock.
+    briefs = simulator.script == "test" and simulator.clock == "simulated"
+    video = simulator.video or (folder.root / VIDEO_FILE if briefs else None)
+    if without == "system":
+        expect = tuple(name for name in simulator.expect if name not in LEFT_OUT[without])
+        simulator = simulator.model_copy(update={"expect": expect})
+    theirs = rehearsal.as_parameters() if without else {}
+    node = node_spec(folder, "simulator", simulator, sim_time=False, video=video, **theirs)
+    return replace(node, executable="lockstep_simulator") if without else node
 
 
 def track_graph(session: Session, context: Context, out: Path, part: Part = Part.ALL) -> Graph:
@@ -125,8 +137,10 @@ def track_graph(session: Session, context: Context, out: Path, part: Part = Part
                 validator, executable="resuming_validator", arguments=(str(folder.root),)
             )
         nodes += [validator, page, recorder_node(session, folder, spec)]
-        if session.witness:
-            nodes.append(spec("witness", session.witness))
+        if session.witness_in_use:
+            nodes.append(spec("witness", session.witness_in_use))
+        if session.system.without:
+            nodes.append(spec("external", session.external_part(), relay=bool(session.bus)))
         if session.gnss:
             nodes.append(spec("gnss", session.gnss))
     environment = node_environment(folder, session.domain, session.peers)

@@ -8,6 +8,7 @@ from ldws_analysis.parameters import Parameters
 from ldws_bringup.graph.description import Folder, NodeSpec
 from ldws_bringup.graph.folders import MAP_FILE, VEHICLE_FILE
 from ldws_bringup.session import Rehearsal, Session
+from ldws_common.parts import LEFT_OUT
 from ldws_common.settings import flatten
 from track_console.settings import ConsoleSettings
 from track_recorder.context import Context
@@ -16,13 +17,16 @@ Spec = Callable[..., NodeSpec]
 
 
 def system_nodes(
-    parameters: Parameters, folder: Folder, spec: Spec, fault_log: Path | None = None
+    settings: Rehearsal | Session, folder: Folder, spec: Spec, fault_log: Path | None = None
 ) -> list[NodeSpec]:
-    return [
-        spec("hmi", parameters.hmi, rehearsal=isinstance(parameters, Rehearsal)),
-        spec("warning", parameters.warning, fault_log=fault_log),
-        spec("perception", parameters.perception, vehicle=folder.setup / VEHICLE_FILE),
-    ]
+    """Those that the user's do not replace."""
+    more: dict[str, dict[str, object]] = {
+        "hmi": {"rehearsal": isinstance(settings, Rehearsal)},
+        "warning": {"fault_log": fault_log},
+        "perception": {"vehicle": folder.setup / VEHICLE_FILE},
+    }
+    ours = (name for name in more if name not in LEFT_OUT[settings.system.without])
+    return [spec(name, getattr(settings, name), **more[name]) for name in ours]
 
 
 def judging_nodes(

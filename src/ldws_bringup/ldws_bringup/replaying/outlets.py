@@ -13,6 +13,7 @@ from ldws_analysis.replay.truth import Truth
 from ldws_common import frames, topics
 from ldws_common.images import fill_compressed
 from ldws_common.messages import NANOSECONDS
+from ldws_common.parts import LEFT_OUT
 from ldws_common.ros.diagnostics import Diagnostics
 from ldws_common.ros.health import health_of
 from ldws_common.ros.node import CoreNode, Outlet, message_class
@@ -32,24 +33,29 @@ _OF_THE_JUDGE = (topics.TRACK_STATE, topics.DAY_LOG, topics.VERDICT_CODES, topic
 _NODES = {Lanes: "perception", SystemState: "warning", HmiOutput: "hmi"}
 
 
+def _of_the_system(job: Job) -> tuple[topics.Topic[Any], ...]:
+    """With the user's nodes, the pass publishes their inputs, so that they get each only once."""
+    if job.without == "system":
+        return (topics.OBSERVATIONS,)
+    if job.without == "perception":
+        return tuple(topic for topic in _OF_THE_SYSTEM if topic is not topics.LANES)
+    return (topics.CLOCK, *INPUTS, *(_OF_THE_SYSTEM if job.context else ()))
+
+
 class Outlets:
     """What nobody listens to is not made, unless it is latched."""
 
     def __init__(self, node: CoreNode[Any], job: Job, bag: SeekableBag) -> None:
         self._node, self._context, self._bag = node, job.context, bag
         has_map = bool(job.context and job.context.map)
-        played = (
-            topics.CLOCK,
-            *INPUTS,
-            *_OF_THE_SYSTEM * bool(job.context),
-            *_OF_THE_JUDGE * has_map,
-        )
+        played = (*_of_the_system(job), *(_OF_THE_JUDGE if has_map else ()))
         self._outlets: dict[str, Outlet[Any]] = {it.name: node.outlet(it) for it in played}
         self._latched = {topic.name for topic in played if topic.qos.latched}
         self._time = 0.0
         self._diagnostics = {
             kind: Diagnostics(node, name, lambda: self._time)
             for kind, name in (_NODES.items() if job.context else ())
+            if name not in LEFT_OUT[job.without]
         }
         self._frame: FramePlace | None = None
         self._viewers = None
@@ -60,14 +66,14 @@ class Outlets:
         self._play_static_transforms(has_map)
 
     def send(self, entry: Entry) -> None:
-        outlet, signal = self._outlets[entry.topic], entry.signal
+        outlet, signal = self._outlets.get(entry.topic), entry.signal
         if entry.topic == topics.CLOCK.name:
             self._time, clock = signal / NANOSECONDS, Clock()
             clock.clock.sec, clock.clock.nanosec = divmod(signal, NANOSECONDS)
             signal = clock
         elif isinstance(signal, FramePlace):
             self._frame = signal
-            if outlet.listeners and (frame := frame_at(self._bag, signal)):
+            if outlet and outlet.listeners and (frame := frame_at(self._bag, signal)):
                 outlet.send(payload(frame))
             return
         elif isinstance(signal, Truth):
@@ -77,11 +83,8 @@ class Outlets:
         elif diagnostics := self._diagnostics.get(type(signal)):
             level, message, values = health_of(signal)
             diagnostics.report(level, message, **values)
-        is_wanted = outlet.listeners or entry.topic in self._latched
-        if is_wanted and entry.data:
-            outlet.send(entry.data)
-        elif is_wanted:
-            outlet(signal)
+        if outlet and (outlet.listeners or entry.topic in self._latched):
+            outlet.send(entry.data or outlet.message(signal))
         if isinstance(signal, Lanes):
             self._send_overlay(signal)
 

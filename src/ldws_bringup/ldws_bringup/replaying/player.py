@@ -18,7 +18,7 @@ from ldws_bringup.replaying.outlets import Outlets
 from ldws_bringup.replaying.settings import PlayerNodeSettings
 from ldws_common import topics
 from ldws_common.ros.node import CoreNode, run
-from ldws_common.signals import HmiOutput, Side, SystemState
+from ldws_common.signals import HmiOutput, Observations, SystemState
 from ldws_warning.settings import WarningSettings
 from track_recorder.bag import Bag
 from track_recorder.inputs import parse_topics
@@ -26,6 +26,7 @@ from track_recorder.lockstep import RUN_UP, Lockstep
 from track_recorder.playback import Playback, recorded_runs
 from track_recorder.seeking import SeekableBag
 from track_recorder.tape import FramePlace
+from track_validator.observed import warning_word
 
 _POLL = 0.005  # s
 _BURST = 50  # messages at a time, so that the controls are heard and no queue overflows
@@ -55,12 +56,12 @@ class PlayerNode(CoreNode[PlayerNodeSettings]):
         self._has_news = True
         self._played_at = self._reported_at = time.monotonic()
         self._runs: tuple[object, Any] = (None, [])  # and the same as messages
-        self._first_stamp, self._warning = 0.0, Side.NONE
+        self._first_stamp, self._warning = 0.0, ""
         if self._lockstep:
             self.listen(topics.HMI_OUTPUT, self._on_output)
             self.listen(topics.SYSTEM_STATE, self._on_state)
             self.listen(topics.VERDICTS, self._playback.on_verdicts)
-        elif job.system == "rerun":
+        elif job.system == "rerun" and job.without != "system":
             self._offer_the_warnings_parameters()
         self._offer_controls(self._playback)
         self.every(_POLL, self._play, wall=True)
@@ -126,12 +127,13 @@ class PlayerNode(CoreNode[PlayerNodeSettings]):
         self._play()
 
     def _on_state(self, state: SystemState) -> None:
+        self._announce(state.warning.word if state.warning else "", state.frame_time)
+
+    def _announce(self, warning: str, stamp: float) -> None:
         """A jump into the middle of a warning is not where it began."""
-        begins = state.warning and state.warning is not self._warning
-        if begins and not self._playback.has_jumped:
-            seconds = state.frame_time - self._first_stamp
-            print(f"Warning: {state.warning.word} at {seconds:.2f} s", flush=True)
-        self._warning = state.warning
+        if warning and warning != self._warning and not self._playback.has_jumped:
+            print(f"Warning: {warning} at {stamp - self._first_stamp:.2f} s", flush=True)
+        self._warning = warning
 
     def _play(self) -> None:
         self._has_begun = self._has_begun or self._graph_listens()
@@ -162,6 +164,8 @@ class PlayerNode(CoreNode[PlayerNodeSettings]):
             self._first_stamp = self._first_stamp or entry.signal.stamp
         elif isinstance(entry.signal, SystemState):
             self._on_state(entry.signal)
+        elif isinstance(entry.signal, Observations):
+            self._announce(warning_word(entry.signal), entry.signal.time)
         return True
 
     def _report(self) -> None:

@@ -1,14 +1,14 @@
 """`ldws analyse`."""
 
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ldws_analysis.overrides import parse_overrides, parse_variation
+from ldws_analysis.reading import Reading
 from ldws_analysis.workers import run_jobs
-from ldws_bringup.results_folder import claim_folder, write_result
+from ldws_bringup.results_folder import show_result
 from ldws_bringup.terminal import ExitStatus, complain, counted, progress_bar, say
 from ldws_cli.commands.compare import name_of, show_comparison
 from ldws_cli.options import (
@@ -20,18 +20,22 @@ from ldws_cli.options import (
     ProtocolOption,
     SchedulerOption,
     SetOption,
+    SimulatedOption,
     StrictOption,
     SyncEventOption,
+    SystemOption,
     TapeOption,
     TopicOption,
     WithdrawOption,
-    stated,
 )
-from ldws_cli.reader_flags import Reading, reading_flags
+from ldws_cli.reader_flags import reading_flags
 from ldws_common.errors import InputError
+from track_report.folders import claim_folder
 
 if TYPE_CHECKING:
-    from ldws_analysis.bags.judging import Request
+    from ldws import Result
+
+_Job = dict[str, Any]  # the arguments of ldws.analyse
 
 _LONGEST_NAME = 60  # characters of a bag's or a value's name in that of its folder
 _WORST_FIRST = (ExitStatus.FAILED, ExitStatus.BAD_INPUT, ExitStatus.INCOMPLETE, ExitStatus.PASSED)
@@ -44,6 +48,7 @@ def analyse(
     rerun: Annotated[
         bool, typer.Option("--rerun", help="First run today's perception and warning again.")
     ] = False,
+    system: SystemOption = None,
     each: Annotated[
         bool, typer.Option("--each", help="Judge each bag as a test of its own, in parallel.")
     ] = False,
@@ -65,6 +70,7 @@ def analyse(
     ] = None,
     clock_offset: ClockOffsetOption = 0.0,
     sync_event: SyncEventOption = None,
+    simulated: SimulatedOption = False,
     protocol: ProtocolOption = None,
     tape: TapeOption = None,
     exclude: ExcludeOption = None,
@@ -80,63 +86,69 @@ def analyse(
 
     Example: ldws analyse results/monday/bag --rerun --set warning.threshold=0.05
     """
-    from ldws_analysis.bags.judging import Request, analyse_bags
-    from ldws_analysis.logger_clock import LoggerClock
+    import ldws
     from track_recorder.inputs import parse_topics
 
     name, values = parse_variation(vary) if vary is not None else ("", {})
-    rerun = rerun or bool(values and not name.startswith("validator."))
     if values and each:
         raise InputError("--vary compares values on one test", "Leave out --each")
-    if rerun and warnings:
-        raise InputError("--rerun makes its own warnings", "Leave out --warnings")
-    if (clock_offset or sync_event) and not warnings:
-        flag = "--sync-event" if sync_event else "--clock-offset"
-        raise InputError(f"{flag} is for the clock of a warning log", "Give one with --warnings")
-    request = Request(
-        bags=[bag.absolute() for bag in bags] if scheduler else bags,
-        rerun=rerun,
-        overrides=parse_overrides(assignments)
-        | stated(
-            tape=tape,
-            exclude=exclude,
-            failure=failure,
-            confirm=confirm,
-            withdraw=withdraw,
-            strict=strict,
-            protocol=protocol,
-        ),
-        topics=parse_topics(topic),
-        vehicle=vehicle,
-        map=reading.map(map_) if map_ else None,
-        warnings=(warnings, reading.warnings()) if warnings else None,
-        logger_clock=LoggerClock(clock_offset, sync_event),
-    )
+    settings = parse_overrides(assignments)
+    job: _Job = {
+        "bags": [bag.absolute() for bag in bags] if scheduler else bags,
+        "rerun": rerun or bool(values and not name.startswith("validator.")),
+        "system": system,
+        "vehicle": vehicle,
+        "map": map_,
+        "warnings": warnings,
+        "topics": parse_topics(topic),
+        "simulated": simulated,
+        "protocol": protocol,
+        "clock_offset": clock_offset,
+        "sync_event": sync_event,
+        "tape": tape or (),
+        "exclude": exclude or (),
+        "failure": failure or (),
+        "confirm": confirm or (),
+        "withdraw": withdraw or (),
+        "strict": strict,
+        "settings": settings,
+        **reading.flags,
+    }
     if each:
-        jobs = [(name_of(bag), replace(request, bags=[bag])) for bag in request.bags]
+        jobs = [(name_of(bag), job | {"bags": [bag]}) for bag in job["bags"]]
         raise typer.Exit(_several(jobs, out, scheduler))
     if values:
-        changed = {word: request.overrides | {name: value} for word, value in values.items()}
-        jobs = [(word, replace(request, overrides=it)) for word, it in changed.items()]
+        jobs = [(word, job | {"settings": settings | {name: it}}) for word, it in values.items()]
         raise typer.Exit(_several(jobs, out, scheduler, varied=name))
     if out:
         claim_folder(out, "analyse")  # refuse before the work, not after it
     if scheduler:
-        [(_, analysis)] = run_jobs(analyse_bags, [request], scheduler)
+        [(_, result)] = run_jobs(_analysed, [job], scheduler)
+        if isinstance(result, InputError):
+            raise result
     else:
         with progress_bar() as bar:
             task = bar.add_task("Reading", total=None)
-            analysis = analyse_bags(
-                request, lambda read: bar.update(task, description=f"Read {read:.0f} s")
+            result = ldws.analyse(
+                **job, progress=lambda read, _: bar.update(task, description=f"Read {read:.0f} s")
             )
-    raise typer.Exit(write_result(analysis.result, claim_folder(out, "analyse"), analysis.episodes))
+    raise typer.Exit(show_result(result, result.write(claim_folder(out, "analyse")).parent))
+
+
+def _analysed(job: _Job) -> "Result | InputError":
+    """So that one bad bag among many does not lose the others' results."""
+    import ldws
+
+    try:
+        return ldws.analyse(**job)
+    except InputError as error:
+        return error
 
 
 def _several(
-    jobs: list[tuple[str, "Request"]], out: Path | None, scheduler: str | None, varied: str = ""
+    jobs: list[tuple[str, _Job]], out: Path | None, scheduler: str | None, varied: str = ""
 ) -> ExitStatus:
     """A folder for each job, and then the comparison of those that gave a result."""
-    from ldws_analysis.bags.judging import analyse_or_explain
     from track_report.comparison_views import FILES
 
     numbers = {id(job): number for number, (_, job) in enumerate(jobs)}
@@ -145,18 +157,17 @@ def _several(
     ]
     root = claim_folder(out, "analyse", [*folders, *FILES])
     statuses, results = [], {}
-    with counted("Values" if varied else "Bags", len(jobs)) as progress:
-        for job, analysis in run_jobs(analyse_or_explain, [job for _, job in jobs], scheduler):
+    with counted("Values" if varied else "Bags") as progress:
+        for job, result in run_jobs(_analysed, [job for _, job in jobs], scheduler):
             number = numbers[id(job)]
-            say(f"\n{varied}={jobs[number][0]}" if varied else f"\n{job.bags[0]}")
-            if isinstance(analysis, InputError):
-                complain(str(analysis))
+            say(f"\n{varied}={jobs[number][0]}" if varied else f"\n{job['bags'][0]}")
+            if isinstance(result, InputError):
+                complain(str(result))
                 statuses.append(ExitStatus.BAD_INPUT)
             else:
-                folder = claim_folder(root / folders[number], "analyse")
-                statuses.append(write_result(analysis.result, folder, analysis.episodes))
-                results[number] = analysis.result
-            progress(len(statuses))
+                statuses.append(show_result(result, result.write(root / folders[number]).parent))
+                results[number] = result
+            progress(len(statuses), len(jobs))
     if len(results) > 1:
         heads = [name for name, _ in jobs] if varied else folders
         judged = {heads[n]: (results[n], root / folders[n]) for n in sorted(results)}

@@ -39,7 +39,9 @@ def bench(
 ) -> None:
     """Put the simulator behind device interfaces, to try 'ldws drive' without a vehicle.
 
-    Example: ldws bench bench --set road.marking=japan, and then ldws drive bench/session.yaml
+    Example: ldws bench bench --set simulator.road.marking=japan
+
+    And then: ldws drive bench/session.yaml
     """
     require_ros()
     from track_sim.bench import files
@@ -49,8 +51,10 @@ def bench(
     from track_sim.bench.other_maker import FILES, OtherMakersBench, holding_the_switch
     from track_sim.settings import SimulatorSettings
 
-    settings = with_values(SimulatorSettings(), parse_overrides(assignments), place="Options")
-    scenario = settings.scenario()
+    changes = {
+        name.removeprefix("simulator."): it for name, it in parse_overrides(assignments).items()
+    }
+    scenario = with_values(SimulatorSettings(), changes, place="Options").scenario()
     scenario, go = awaiting(holding_the_switch(scenario) if other_maker else scenario)
     _claim(folder, (*files.NAMES, *FILES))
     rig = (

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ldws_bringup.results_folder import claim_folder
 from ldws_bringup.terminal import progress_bar, say
 from ldws_cli.options import FovOption, OutOption
 from ldws_common.errors import InputError
+from track_report.folders import claim_folder
 
 if TYPE_CHECKING:
     from ldws_analysis.footage import Footage

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ldws_bringup.results_folder import STATUS, claim_folder
+from ldws_bringup.results_folder import STATUS
 from ldws_bringup.terminal import ExitStatus, say, stdout
 from ldws_cli.options import OutOption
 from ldws_common.errors import InputError
+from track_report.folders import claim_folder
 
 if TYPE_CHECKING:
     from track_report.gate.checks import Gate

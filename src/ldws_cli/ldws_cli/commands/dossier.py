@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
-from ldws_bringup.results_folder import claim_folder
 from ldws_bringup.terminal import ExitStatus, say
 from ldws_cli.options import OutOption
 from ldws_common.errors import InputError
+from track_report.folders import claim_folder
 
 
 def dossier(

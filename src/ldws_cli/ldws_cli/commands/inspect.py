@@ -7,8 +7,9 @@ from typing import Annotated
 
 import typer
 
+from ldws_analysis.reading import Reading
 from ldws_bringup.terminal import say
-from ldws_cli.reader_flags import Reading, reading_flags
+from ldws_cli.reader_flags import reading_flags
 
 
 @reading_flags()

@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 from ldws_analysis.overrides import with_overrides
-from ldws_bringup.results_folder import claim_folder
 from ldws_bringup.terminal import say
 from ldws_bringup.workspace import require_ros
 from ldws_cli.options import OutOption, SetOption
+from track_report.folders import claim_folder
 
 
 def record(

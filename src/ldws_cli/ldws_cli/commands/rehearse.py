@@ -5,9 +5,10 @@ from typing import Annotated
 
 import typer
 
+from ldws_analysis.external.settings import refuse_idle_settings
 from ldws_analysis.overrides import parse_overrides, with_values
 from ldws_bringup.workspace import require_ros
-from ldws_cli.options import OutOption, ProtocolOption, SetOption
+from ldws_cli.options import OutOption, ProtocolOption, SetOption, WithoutOption
 
 
 def rehearse(
@@ -26,6 +27,7 @@ def rehearse(
             "--departures-only", help="Leave out the lamp tests, and end with 0 if 6.5 passes."
         ),
     ] = False,
+    without: WithoutOption = None,
     protocol: ProtocolOption = None,
     defect: Annotated[
         str,
@@ -69,7 +71,10 @@ def rehearse(
     values |= {"simulator.script": "departures"} if departures_only and not manual else {}
     values |= {"simulator.driver": "human", "simulator.cab": "sprung"} if human else {}
     values |= {"simulator.mistakes": mistake} if mistake else {}
-    settings = with_values(Rehearsal(), values | parse_overrides(assignments), place="Options")
+    values |= {"system.without": without} if without else {}
+    changes = parse_overrides(assignments)
+    settings = with_values(Rehearsal(), values | changes, place="Options")
+    refuse_idle_settings(changes, settings.system.without)
     with lifecycle.rehearsal(settings, out, defect) as graph:
         run_graph(graph)
     raise typer.Exit(lifecycle.judge_recording(graph, departures_only=departures_only))

@@ -5,10 +5,12 @@ from typing import Annotated
 
 import typer
 
-from ldws_analysis.overrides import with_overrides
+from ldws_analysis.external.settings import refuse_idle_settings
+from ldws_analysis.overrides import parse_overrides, with_values
+from ldws_analysis.reading import Reading
 from ldws_bringup.workspace import require_ros
-from ldws_cli.options import SetOption, TopicOption
-from ldws_cli.reader_flags import Reading, reading_flags
+from ldws_cli.options import SetOption, TopicOption, WithoutOption
+from ldws_cli.reader_flags import reading_flags
 from ldws_common.settings import checked
 
 
@@ -24,6 +26,7 @@ def replay(
     vehicle: Annotated[Path | None, typer.Option(help="In place of the bag's own.")] = None,
     map_: Annotated[Path | None, typer.Option("--map", help="In place of the bag's own.")] = None,
     topic: TopicOption = None,
+    without: WithoutOption = None,
     assignments: SetOption = None,
     out: Annotated[
         Path | None,
@@ -40,9 +43,11 @@ def replay(
     from track_recorder.playback import PlayerSettings
 
     values = {"bag": bag, "rate": rate, "loop": loop, "paused": paused, "topic": topic or ()}
+    changes = parse_overrides(assignments) | ({"system.without": without} if without else {})
+    refuse_idle_settings(changes, without)
     request = replaying.Request(
         checked(PlayerSettings, values, place="Options"),
-        lambda recorded: with_overrides(recorded, assignments),
+        lambda recorded: with_values(recorded, changes),
         vehicle,
         reading.map(map_) if map_ else None,
     )

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
+from ldws_analysis.reading import Reading
 from ldws_cli.options import OutOption
-from ldws_cli.reader_flags import Reading, reading_flags
+from ldws_cli.reader_flags import reading_flags
 
 
 @reading_flags("map", "gnss")

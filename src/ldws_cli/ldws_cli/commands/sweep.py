@@ -5,10 +5,11 @@ from typing import Annotated
 
 import typer
 
-from ldws_analysis.overrides import parse_overrides, with_values
-from ldws_bringup.results_folder import claim_folder, write_result
+from ldws_analysis.overrides import parse_overrides
+from ldws_bringup.results_folder import show_result
 from ldws_bringup.terminal import ExitStatus, complain, counted, say
-from ldws_cli.options import OutOption, SchedulerOption, SetOption
+from ldws_cli.options import OutOption, SchedulerOption, SetOption, SystemOption
+from track_report.folders import folder_for
 
 
 def sweep(
@@ -23,6 +24,7 @@ def sweep(
         str | None, typer.Option(help="Only this vehicle, as a dossier needs: its file, or n3.")
     ] = None,
     seed: Annotated[int, typer.Option(help="Of the design and of all noise.")] = 0,
+    system: SystemOption = None,
     scheduler: SchedulerOption = None,
     assignments: SetOption = None,
     out: OutOption = None,
@@ -31,18 +33,24 @@ def sweep(
 
     Example: ldws sweep --quick --out results/sweep
     """
-    from ldws_analysis.sweep.sweep import plan, run_sweep
-    from ldws_analysis.sweep.trial import SweepSettings
+    import ldws
 
-    options = {"seed": seed, "vehicle": vehicle, "catalogue": catalogue and catalogue.absolute()}
-    settings = with_values(SweepSettings(), options | parse_overrides(assignments), "Options")
-    cases = plan(settings, marking or (), quick=quick)
-    folder = claim_folder(out, "sweep")
-    say(f"Sweeping {len(cases)} runs, into {folder}")
-    try:
-        with counted("Runs", len(cases)) as progress:
-            result = run_sweep(settings, cases, folder, scheduler, progress)
-    except KeyboardInterrupt:
-        complain(f"Interrupted. To go on, repeat the command with --out {folder}")
-        raise typer.Exit(ExitStatus.INCOMPLETE) from None
-    raise typer.Exit(write_result(result, folder))
+    with folder_for(out, "sweep") as folder, counted("Runs") as progress:
+        say(f"Sweeping into {folder}")
+        try:
+            result = ldws.sweep(
+                system=system,
+                markings=marking or (),
+                quick=quick,
+                vehicle=vehicle,
+                catalogue=catalogue,
+                seed=seed,
+                settings=parse_overrides(assignments),
+                scheduler=scheduler,
+                out=folder,
+                progress=progress,
+            )
+        except KeyboardInterrupt:
+            complain(f"Interrupted. To go on, repeat the command with --out {folder}")
+            raise typer.Exit(ExitStatus.INCOMPLETE) from None
+    raise typer.Exit(show_result(result, folder))

@@ -50,6 +50,7 @@ def build_log(
         losses=dict(+lost),
         notes=tuple(all_notes),
         columns={},
+        simulated=False,
         **kept,
     )
 

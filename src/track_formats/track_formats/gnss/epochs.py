@@ -95,6 +95,7 @@ class Assembler:
     ) -> None:
         self._deliver = deliver
         self.untimed = Untimed(leading)
+        self.is_simulated = False
         self.has_position_sentences = False
         self._has_heading_sentences = False
         self.is_inertial = False  # the positions are those of an INS's own records

@@ -4,6 +4,7 @@ import codecs
 import re
 from array import array
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -87,9 +88,9 @@ def _read_receiver_output(path: Path, encoding: str | None, settings: GnssLogSet
     if np.isfinite(columns["latitude"]).any():
         _date_the_first_epochs(columns["time"], path, settings)
     source = " and ".join(sorted(decoder.protocols))
-    return build_log(
-        path, source, columns, decoder.epochs.losses, sorted(decoder.epochs.notes) + notes
-    )
+    epochs = decoder.epochs
+    log = build_log(path, source, columns, epochs.losses, sorted(epochs.notes) + notes)
+    return replace(log, simulated=epochs.is_simulated)
 
 
 def _date_the_first_epochs(time: Floats, path: Path, settings: GnssLogSettings) -> None:

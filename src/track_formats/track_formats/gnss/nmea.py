@@ -48,6 +48,9 @@ def read_sentence(sentence: bytes, epochs: Assembler) -> str:
     if reader := _READERS.get(kind):
         reader(sentence.split(b","), epochs).kinds.add(kind)
         return ""
+    if kind == b"TXT," and sentence.rpartition(b",")[2].upper().startswith(b"SIMULATED"):
+        epochs.is_simulated = True
+        return ""
     name = kind if kind.startswith(_FAMILIES) else sentence.partition(b",")[0]
     return (name if is_proprietary else name[2:]).decode().rstrip(",")
 

@@ -70,7 +70,16 @@ class Case:
     def tests_this_system(self) -> bool:
         """Whether the results tie our description to the vehicle."""
         leading = self.leading_tests or self.sweeps
-        return any(not source.result.is_of_any_system for source in leading)
+        return any(source.result.is_of_ldws for source in leading)
+
+    @property
+    def sweeps_of_the_system(self) -> list[Source]:
+        """Those of the system that was tested. Another maker's is known by name and version."""
+        if self.tests_this_system:
+            return [source for source in self.sweeps if source.result.is_of_ldws]
+        tested = {source.result.system for source in self.leading_tests or self.sweeps}
+        theirs = (source for source in self.sweeps if not source.result.is_of_ldws)
+        return [source for source in theirs if tested == {source.result.system}]
 
 
 def load_sources(paths: Sequence[Path]) -> list[Source]:

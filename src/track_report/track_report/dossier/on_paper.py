@@ -1,4 +1,4 @@
-"""What may be shown by documents: for our system by a sweep, and for any by a declaration."""
+"""What may be shown by documents: by a sweep of the system, or by a declaration."""
 
 from collections.abc import Callable
 
@@ -7,6 +7,7 @@ from track_formats.annex3 import load_catalogue
 from track_report.dossier.case import Case, Source
 from track_report.dossier.findings import OUTCOMES, Finding, declared, missing, undeclared, worst
 from track_report.sweep import Group, by_layout
+from track_report.wording import system_under_test
 from track_validator.result import Result
 
 _LOADS = ("laden", "unladen")
@@ -47,19 +48,21 @@ def _as_seen(result: Result) -> dict[str, object]:
 
 
 def _from_sweeps(case: Case, summarise: Callable[[Group], tuple[str, bool]]) -> Finding:
-    if not case.tests_this_system:
-        return missing("No sweep of ldws speaks for another maker's system.")
+    sweeps = case.sweeps_of_the_system
     if not case.sweeps:
         return missing("No sweep was given.")
-    own = [sweep for sweep in case.sweeps if is_of_this_vehicle(case, sweep)]
-    swept = Group(tuple(run for sweep in own or case.sweeps for run in sweep.result.runs))
+    if not sweeps:
+        tested = " or ".join(dict.fromkeys(system_under_test(s.result) for s in case.leading_tests))
+        return missing(f"No sweep is of the system that was tested: {tested or 'they differ'}.")
+    own = [sweep for sweep in sweeps if is_of_this_vehicle(case, sweep)]
+    swept = Group(tuple(run for sweep in own or sweeps for run in sweep.result.runs))
     detail, complete = summarise(swept)
     objections = []
     if not own:
         objections.append("The sweep is of other vehicles: give it --vehicle.")
     if not all(map(_is_full, by_layout(swept.runs).values())):
         objections.append("It has too few runs for a layout: sweep without --quick.")
-    outcomes = [OUTCOMES[source.result.verdict] for source in case.sweeps]
+    outcomes = [OUTCOMES[source.result.verdict] for source in sweeps]
     outcomes.append("met" if complete and not objections else "open")
     return Finding("simulated", worst(outcomes), " ".join([detail, *objections]))
 

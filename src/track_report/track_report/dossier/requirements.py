@@ -131,7 +131,7 @@ def _on_road(case: Case, is_such: Callable[[Run], bool], road: str) -> Finding:
         counts = source.result.kind != "sweep" or is_of_this_vehicle(case, source)
         return "not met" if shown == "fail" else "met" if counts and shown == "pass" else None
 
-    sources = case.leading_tests + (case.sweeps if case.tests_this_system else [])
+    sources = case.leading_tests + case.sweeps_of_the_system
     return shown_by(sources, judge, f"No valid run of this vehicle on {road}.")
 
 
@@ -189,9 +189,15 @@ def _doubts(case: Case) -> Iterator[str]:
     keys = ("name", "category", "wheelbase", "front_outer_width")
     if len({tuple(str(result.vehicle.get(key)) for key in keys) for result in tests}) > 1:
         yield "The tests are of different vehicles."
-    ours = [s.result for s in case.leading_tests + case.sweeps if not s.result.is_of_any_system]
-    if ours and any(result.is_of_any_system for result in tests):
+    results = [source.result for source in case.leading_tests + case.sweeps]
+    ours = [result for result in results if not result.is_of_any_system]
+    if any(it.is_of_ldws for it in results) and any(it.is_of_any_system for it in tests):
         yield "Some tests were judged from logs or by the witness, and may be of another system."
+    systems = {"ldws" if it.is_of_ldws else str(it.system or "") for it in results} - {""}
+    if len(systems) > 1:
+        yield f"The results are of different systems: {' and '.join(sorted(systems))}."
+    elif systems - {"ldws"} and len(case.sweeps_of_the_system) < len(case.sweeps):
+        yield f"Not every test names the system that was swept, {systems.pop()}."
     versions = {result.software for result in ours}
     if len(versions) > 1:
         yield "The results were made by different versions of the software."

@@ -1,0 +1,1 @@
+"""A user's own perception or whole system, in the place of ours."""
