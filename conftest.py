@@ -1,14 +1,19 @@
 """Fixtures for the tests of every package."""
 
+import json
 import os
 import shutil
+import subprocess
+import sys
 import time
 from contextlib import closing
 from pathlib import Path
+from types import SimpleNamespace
 from unittest.mock import patch
 
 import pytest
 from hypothesis import HealthCheck, settings
+from typer.testing import CliRunner
 
 from ldws_common.dds import dds_environment, private_domain
 from ldws_common.settings import Settings
@@ -16,6 +21,9 @@ from track_sim.gazebo.harmonic_installation import find_harmonic
 from track_sim.gazebo.installation import find_installation
 
 SHARED = Path(__file__).resolve().parent.parent / "shared"
+RELEASED = Path(__file__).resolve().parent / "src/ldws_cli/test"
+EXAMPLES = Path(__file__).resolve().parent / "examples"
+TIMEOUT = 600  # s, for a machine that is busy with much else
 
 os.environ.update(dds_environment())
 settings.register_profile(
@@ -61,6 +69,89 @@ def shared():
             pytest.fail(f"{SHARED} is missing")
         pytest.skip("needs the reference cases and public data in ../shared")
     return SHARED
+
+
+@pytest.fixture(scope="session")
+def ldws():
+    """Runs a command in this process, and returns its exit status. InputError gets through."""
+    from ldws_cli.main import build_app
+
+    app = build_app()
+
+    def run(*arguments):
+        return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False).exit_code
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def result_in():
+    return lambda folder: json.loads((folder / "result.json").read_text())
+
+
+@pytest.fixture
+def sample(tmp_path):
+    """A whole rehearsal without video, and other files, as the first release stored them."""
+    return Path(shutil.copytree(RELEASED / "format1", tmp_path / "sample"))
+
+
+@pytest.fixture(scope="session")
+def listed_interface():
+    lines = (RELEASED / "interface.txt").read_text().splitlines()
+    return {line for line in lines if not line.startswith("#")}
+
+
+@pytest.fixture(scope="session")
+def rehearse(tmp_path_factory, result_in):
+    """Runs `ldws rehearse` as a user would."""
+    pytest.importorskip("rclpy", reason="needs ROS 2")
+    pytest.importorskip("ldws_msgs.msg", reason="needs the built messages: run scripts/test")
+
+    def run(*options, inside=()):
+        out = tmp_path_factory.mktemp("rehearsal")
+        command = [sys.executable, "-m", "ldws_cli", "rehearse", "--out", out, *options]
+        ended = subprocess.run(
+            [*inside, *command], capture_output=True, text=True, timeout=TIMEOUT, check=False
+        )
+        assert (out / "result.json").exists(), ended.stderr
+        return SimpleNamespace(
+            status=ended.returncode,
+            stdout=ended.stdout,
+            stderr=ended.stderr,
+            out=out,
+            result=result_in(out),
+        )
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def whole_rehearsal(rehearse):
+    """With the defaults. Tests leave its folder as it is."""
+    return rehearse()
+
+
+@pytest.fixture
+def own_node(ros_domain):
+    """Starts a node of examples/own_system in the test's domain, with these changes to its text."""
+    started = []
+
+    def start(name, *changes, arguments=()):
+        text = (EXAMPLES / "own_system" / name).read_text()
+        for old, new in changes:
+            assert old in text
+            text = text.replace(old, new)
+        command = [sys.executable, "-c", text, "--ros-args", "-p", "use_sim_time:=true", *arguments]
+        started.append(subprocess.Popen(command, cwd=EXAMPLES / "own_system"))
+        return started[-1]
+
+    yield start
+    for node in started:
+        node.terminate()
+        try:
+            node.wait(10)
+        except subprocess.TimeoutExpired:
+            node.kill()
 
 
 def require_gazebo(installation, command):

@@ -14,7 +14,7 @@
   <exec_depend>track_report</exec_depend>
   <exec_depend>track_validator</exec_depend>
 
-  <test_depend>python3-hypothesis</test_depend>
+  <test_depend>python3-numpy</test_depend>
   <test_depend>python3-pytest</test_depend>
 
   <export>

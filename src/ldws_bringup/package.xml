@@ -36,6 +36,7 @@
   <exec_depend>track_validator</exec_depend>
   <exec_depend>track_witness</exec_depend>
 
+  <test_depend>geometry_msgs</test_depend>
   <test_depend>python3-aiohttp</test_depend>
   <test_depend>python3-opencv</test_depend>
   <test_depend>python3-psutil</test_depend>

@@ -14,8 +14,10 @@
   <exec_depend>track_formats</exec_depend>
   <exec_depend>track_validator</exec_depend>
 
+  <test_depend>geometry_msgs</test_depend>
   <test_depend>python3-pytest</test_depend>
   <test_depend>python3-scipy</test_depend>
+  <test_depend>std_msgs</test_depend>
   <test_depend>track_sim</test_depend>
 
   <export>

@@ -1,9 +1,12 @@
 """What programs may rely on is listed, so that none of it comes or goes by accident."""
 
+import dataclasses
+import inspect
 from pathlib import Path
 
 import typer
 
+import ldws
 from ldws_bringup.graph.description import MODULES, package_of
 from ldws_bringup.session import Rehearsal, Session
 from ldws_cli.main import build_app
@@ -15,10 +18,32 @@ from track_recorder.message_package import message_package
 from track_report.dossier.declarations import Declarations
 from track_validator.protocol import load_protocol
 
+METHODS = {"Calibration": "matrix", "Drive": "lanes write", "Result": "write"}
+METHODS |= {"Perception": "perceive", "System": "warn"}
 KEYS = {Session: "setting", Rehearsal: "setting", Vehicle: "vehicle", Declarations: "declaration"}
 
 
+def members_of(thing):
+    """A function's parameters, or a class's fields."""
+    if inspect.isfunction(thing):
+        return inspect.signature(thing).parameters
+    if dataclasses.is_dataclass(thing):
+        return [field.name for field in dataclasses.fields(thing)]
+    return getattr(thing, "model_fields", getattr(thing, "__members__", ()))
+
+
+def library():
+    for name in ldws.__all__:
+        thing = getattr(ldws, name)
+        methods = [it for it in METHODS.get(name, "").split() if hasattr(thing, it)]
+        yield f"python ldws.{name}"
+        yield from (f"python ldws.{name} {it}" for it in (*members_of(thing), *methods))
+
+
 def interface():
+    yield from library()
+    own = typer.main.get_command(build_app()).params
+    yield from (f"command {word}" for option in own for word in option.opts)
     for name, command in typer.main.get_command(build_app()).commands.items():
         yield f"command {name}"
         words = (word for option in command.params for word in option.opts + option.secondary_opts)

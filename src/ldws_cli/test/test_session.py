@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -9,9 +10,11 @@ import typer
 from typer.testing import CliRunner
 
 from ldws_analysis.overrides import with_overrides
+from ldws_analysis.version import software_version
 from ldws_bringup.graph.graphs import rehearsal_context, track_context, track_graph
 from ldws_bringup.session import Rehearsal, load_session
-from ldws_cli.main import build_app
+from ldws_cli import commands
+from ldws_cli.main import GROUPS, build_app
 from ldws_cli.reference_page import reference_page
 from ldws_common.calibration_files import calibration_to_text
 from ldws_common.camera import Calibration
@@ -133,14 +136,39 @@ def test_status_reads_the_fault_log(ldws, tmp_path, faults, status):
 
 
 def test_every_commands_help_has_an_example():
-    commands = typer.main.get_command(build_app()).commands
-    assert [name for name, command in commands.items() if f"ldws {name}" not in command.help] == []
+    offered = typer.main.get_command(build_app()).commands
+    assert [name for name, command in offered.items() if f"ldws {name}" not in command.help] == []
 
 
-def test_the_help_shows_no_value_after_a_flag():
-    shown = CliRunner().invoke(build_app(), ["analyse", "--help"]).output
-    assert "First run today's" in shown
-    assert "bool" not in shown.lower()
+def test_no_help_shows_pythons_types():
+    app = build_app()
+    for name in ("", *typer.main.get_command(app).commands):
+        shown = CliRunner().invoke(app, [*name.split(), "--help"]).output
+        assert "Usage" in shown
+        assert not re.search(r"<[a-z]|bool", shown, re.IGNORECASE), name
+
+
+def test_the_help_has_every_command_in_the_order_of_work():
+    shown = CliRunner().invoke(build_app(), ["--help"]).output
+    places = [
+        shown.index(f"│ {name} ") for name in ("rehearse", "init", "drive", "analyse", "dossier")
+    ]
+    assert places == sorted(places)
+    modules = {path.stem for path in Path(commands.__file__).parent.glob("[a-z]*.py")}
+    assert {name for names in GROUPS.values() for name in names} == modules
+
+
+def test_the_version_is_the_one_that_results_give():
+    assert CliRunner().invoke(build_app(), ["--version"]).output == f"ldws {software_version()}\n"
+
+
+@pytest.mark.parametrize("command", ["rehearse", "bench"])
+@pytest.mark.parametrize("name", ["simulator.road.marking", "road.marking"])
+def test_bench_and_rehearse_take_each_others_names(ldws, tmp_path, command, name):
+    pytest.importorskip("rclpy", reason="needs ROS 2")
+    out = [tmp_path / "out"] if command == "bench" else []
+    with pytest.raises(InputError, match="atlantis"):
+        ldws(command, *out, "--set", f"{name}=atlantis")
 
 
 def test_without_ros_a_live_command_says_what_is_missing_and_analyse_works(sample, tmp_path):

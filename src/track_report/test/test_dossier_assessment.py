@@ -1,3 +1,4 @@
+from itertools import permutations
 from pathlib import Path
 
 import pytest
@@ -6,7 +7,7 @@ from ldws_common.errors import InputError
 from track_report.dossier.case import Case, Source, SystemDescription
 from track_report.dossier.declarations import Declarations, load_declarations
 from track_report.dossier.requirements import assess
-from track_validator.result import Assumption, Paragraph
+from track_validator.result import Assumption, Paragraph, Software
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "declarations.yaml"
 DESIGN = dict.fromkeys(("5.2.1.2", "5.4.1.1", "5.4.5", "5.5.2", "6.1"), "By design.")
@@ -283,3 +284,32 @@ def test_declarations_are_read_as_they_were_typed(tmp_path):
 def test_a_key_left_blank_is_not_declared(tmp_path):
     (tmp_path / "d.yaml").write_text("manufacturer:\nconditions:\n  site:\n  temperature:\n")
     assert load_declarations(tmp_path / "d.yaml") == Declarations()
+
+
+def of_system(name, version="2.0", without="system"):
+    return {"system": Software(name=name, version=version), "without": without}
+
+
+def test_a_makers_sweep_speaks_for_the_same_system_tested_from_logs(make, assessed):
+    test = make.result(kind="validation", **of_system("Acme"))
+    assessment = assessed(test, make.full_sweep(**of_system("Acme")))
+    assert row(assessment, "6.2.3.2") == ("simulated", "met")
+    assert assessment.doubts == []
+
+
+SYSTEMS = [{}, of_system(""), of_system("Acme"), of_system("Acme", "2.1")]
+SYSTEMS += [of_system("Detector", without="perception")]
+
+
+@pytest.mark.parametrize(
+    ("tested", "swept"), [pair for pair in permutations(SYSTEMS, 2) if pair[1] != of_system("")]
+)
+def test_no_sweep_speaks_for_another_system(make, assessed, tested, swept):
+    assessment = assessed(make.result(**tested), make.full_sweep(**swept))
+    assert row(assessment, "6.2.3.2") != ("simulated", "met")
+    assert assessment.doubts
+
+
+def test_our_description_does_not_speak_for_a_system_with_another_perception(make, assessed):
+    result = make.result(**of_system("Detector", without="perception"))
+    assert row(assessed(result, statements={"system_description": ""}), "6.1")[1] == "open"

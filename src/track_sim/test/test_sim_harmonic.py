@@ -20,7 +20,7 @@ from track_sim.scenario import Stage
 from track_sim.sensors import antenna_of
 from track_sim.world import Command
 
-pytestmark = [pytest.mark.long, pytest.mark.live, pytest.mark.usefixtures("harmonic")]
+pytestmark = [pytest.mark.long, pytest.mark.usefixtures("harmonic")]
 
 TINY = Camera(width=160)
 

@@ -4,6 +4,7 @@ import itertools
 import math
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ from ldws_common.errors import InputError
 from ldws_common.signals import GnssFix, Side
 from ldws_common.times import utc_seconds
 from proving_grounds import surveyed
-from track_sim import LaneKeeping, R130Test, Road, Scenario, Simulation
+from track_sim import Departure, Departures, LaneKeeping, R130Test, Road, Scenario, Simulation
 from track_sim.centreline import Centreline, Piece
 from track_sim.course import LaneLimits, turning_room
 from track_sim.layout_track import layout_track
@@ -229,3 +230,12 @@ def test_a_circuit_is_driven_where_its_bends_allow(judge, radius, least, most):
     assert [run.verdict for run in result.runs if not run.apart] == ["pass"] * 4
     starts = simulation.stage.course.starts
     assert least < starts[-1] - starts[1] + 50 < most
+
+
+def test_a_scenario_takes_its_vehicle_and_its_map_by_their_paths():
+    example = Path(__file__).parents[3] / "examples/straight"
+    script = Departures((Departure(Side.LEFT, 0.4),))
+    files = {"vehicle": str(example / "vehicle.yaml"), "survey": example / "survey.csv"}
+    simulation = Simulation(Scenario(script, **files), frames=False)
+    assert simulation.vehicle.name == "Reference vehicle"
+    assert {line.name for line in simulation.survey().lines} >= {"line_a"}

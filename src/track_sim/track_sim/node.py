@@ -32,14 +32,13 @@ _STICK_HOLD = 1.0  # s for which a Joy message steers
 _SOONEST = 1e-4  # s
 _STAMP_ROUNDING = 1e-4  # s
 _TOPIC_OF = {topic.signal: topic for topic in topics.ALL}
-_EVIDENCE = (topics.GNSS_FIX, topics.VEHICLE_STATE, topics.HMI_OUTPUT, topics.OBSERVATIONS)
 # What each node has to be listening to before the drive starts.
 _LISTENS: dict[NodeName, tuple[topics.Topic[Any], ...]] = {
     "perception": (topics.IMAGE, topics.VEHICLE_STATE),
     "warning": (topics.VEHICLE_STATE, topics.LANES, topics.HMI_OUTPUT),
     "hmi": (topics.VEHICLE_STATE, topics.SYSTEM_STATE),
-    "validator": (*_EVIDENCE, topics.MARKS),
-    "recorder": (*_EVIDENCE, topics.IMAGE),
+    "validator": (topics.GNSS_FIX, topics.VEHICLE_STATE, topics.HMI_OUTPUT, topics.MARKS),
+    "recorder": (topics.IMAGE, topics.GNSS_FIX, topics.VEHICLE_STATE, topics.HMI_OUTPUT),
     "console": (topics.VERDICTS,),
 }
 

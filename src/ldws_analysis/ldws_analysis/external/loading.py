@@ -9,7 +9,7 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -32,14 +32,17 @@ class External:
     without: Without
     software: Software
     folder: Path | None  # from which its module is imported; a notebook's class has none
-    digest: str  # of its source, so that the runs of two versions are never pooled
+
+    @cached_property
+    def digest(self) -> str:
+        """Of its source, so that a sweep never pools the runs of two versions."""
+        return _digest(self.load())
 
     def __getstate__(self) -> dict[str, Any]:
         if isinstance(self.load, partial):  # it is only passing through, as on a scheduler
             return vars(self)
-        with blamed_on(self.software.name, "could not be sent to the workers:"):
-            pickled = cloudpickle.dumps(self.load())
-        return vars(self) | {"load": partial(_on_a_worker, pickled, self.folder, self.digest)}
+        load = partial(_on_a_worker, _pickled(self.load()), self.folder, self.digest)
+        return vars(self) | {"load": load}
 
     def named_by(self, stated: SystemName) -> "External":
         given = stated.model_dump(include={"name", "version"}, exclude_defaults=True)
@@ -59,7 +62,7 @@ def external(system: type | str) -> External:
         name=name if name and isinstance(name, str) else kind.__name__,
         version=str(version) if isinstance(version, str | int | float) else "",
     )
-    return External(lambda: kind, offered[0], software, _import_folder(kind), _digest(kind))
+    return External(lambda: kind, offered[0], software, _import_folder(kind))
 
 
 @contextmanager
@@ -123,14 +126,21 @@ def _import_folder(kind: type) -> Path | None:
 
 
 def _digest(kind: type) -> str:
-    """Of its package, or of the Python files beside its module. A notebook's class has none."""
+    """Of its package, or of the Python files beside its module. For a notebook's class, of itself."""
     file = _top_module_file(kind)
     if file is None or _travels_whole(kind):
-        with blamed_on(kind.__name__, "could not be sent to the workers:"):
-            return hashlib.sha256(cloudpickle.dumps(kind)).hexdigest()
+        return hashlib.sha256(_pickled(kind)).hexdigest()
     files = (file.parent.rglob if file.stem == "__init__" else file.parent.glob)("*.py")
     sources = (path.read_bytes() for path in sorted(files) if path.is_file())
     return hashlib.sha256(b"\0".join([kind.__qualname__.encode(), *sources])).hexdigest()
+
+
+def _pickled(kind: type) -> bytes:
+    try:
+        return bytes(cloudpickle.dumps(kind))
+    except (pickle.PickleError, TypeError) as error:
+        problem = f"{kind.__name__} cannot be sent to the sweep's workers ({error})"
+        raise InputError(problem, "Put it in a module, or make that object in __init__") from error
 
 
 def _travels_whole(kind: type) -> bool:

@@ -24,7 +24,7 @@ class SystemName(Settings):
 
 
 class ExternalSettings(SystemName):
-    without: Without | None = setting(None, "The part of ldws that your own nodes replace")
+    without: Without | None = setting(None, "What your own nodes replace: perception or system")
     patience: float = setting(
         5.0,
         "How long your node may take over a frame. It has 12 times as long to appear",

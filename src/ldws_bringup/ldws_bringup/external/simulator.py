@@ -50,7 +50,9 @@ class LockstepSimulatorNode(SimulatorNode):
         return 0.0
 
     def _is_listening(self, name: NodeName) -> bool:
-        return name == "perception" or super()._is_listening(name)
+        listeners = self.count_subscribers(topics.OBSERVATIONS.name)
+        is_matched = self._outlets[topics.OBSERVATIONS].listeners >= listeners
+        return name == "perception" or (is_matched and super()._is_listening(name))
 
     def _deliver(self, tick: Tick) -> None:
         lockstep, self._time = self._lockstep, tick.time

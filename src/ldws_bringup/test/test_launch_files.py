@@ -17,7 +17,7 @@ pytest.importorskip("launch_ros", reason=REASON)
 
 import rclpy
 from geometry_msgs.msg import TransformStamped
-from launch.actions import IncludeLaunchDescription, RegisterEventHandler
+from launch.actions import ExecuteProcess, IncludeLaunchDescription, RegisterEventHandler
 from launch.event_handlers import OnProcessExit, OnProcessIO
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import PushRosNamespace
@@ -48,6 +48,7 @@ pytestmark = pytest.mark.live
 FILES = Path(__file__).parents[3] / "launch"
 TIMEOUT = 400  # s
 IMU_TILT = 0.1  # rad of roll, which would move the antenna by over 0.3 m
+OWN_NODES = {"perception": "detector_node.py", "system": "system_node.py"}
 ONE_RUN = "simulator.script=departures simulator.rates=[0.7] simulator.sides=[left]"
 
 
@@ -123,6 +124,44 @@ def test_the_rehearsal_passes_in_a_namespace_and_every_node_ends_cleanly(launche
 
 
 @launch_pytest.fixture
+def with_own_node(launched, ros_domain, without):
+    """As a team would write it: their node beside our launch file, in a namespace."""
+    node = FILES.parent / "examples/own_system" / OWN_NODES[without]
+    command = [sys.executable, str(node), "--ros-args", "-r", "__ns:=/truck_1"]
+    theirs = ExecuteProcess(cmd=[*command, "-p", "use_sim_time:=true"], name="own")
+    ours = launched.describe("rehearse.launch.py", without=without, namespace="truck_1")
+    return LaunchDescription([ours, theirs])
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("without", OWN_NODES)
+@pytest.mark.launch(fixture=with_own_node)
+def test_the_rehearsal_passes_with_the_users_node_and_names_it(launched, without):
+    launched.wait_for(lambda: "recorder" in launched.exits)
+    yield
+    assert "perception" not in launched.exits
+    assert ("hmi" in launched.exits) == (without == "perception")
+    result = launched.result
+    assert (result["verdict"], result["without"]) == ("pass", without)
+    assert result["system"]["name"] == f"example_{OWN_NODES[without].partition('_')[0]}"
+
+
+@launch_pytest.fixture
+def gazebo_with_own_node(launched, harmonic, own_node):
+    own_node("detector_node.py")
+    return launched.describe("gazebo.launch.py", without="perception", set=ONE_RUN)
+
+
+@pytest.mark.long
+@pytest.mark.launch(fixture=gazebo_with_own_node)
+def test_gazebo_waits_for_the_users_perception(launched):
+    launched.wait_for(lambda: "recorder" in launched.exits)
+    yield
+    assert [run["verdict"] for run in launched.result["runs"]] == ["pass"]
+    assert launched.result["system"]["name"] == "example_detector"
+
+
+@launch_pytest.fixture
 def spoilt(launched):
     return launched.describe("rehearse.launch.py", set="console.token_file=/")
 
@@ -176,6 +215,24 @@ def test_the_track_graph_passes_a_test_through_the_devices(launched, drivers):
     assert (len(launched.exits), set(launched.exits.values())) == (9, {0})
     assert launched.result["verdict"] == "pass"
     assert "imu" in {it.child_frame_id for it in static_transforms(Bag(launched.out / "bag"))}
+
+
+@launch_pytest.fixture
+def track_with_own_system(launched, bench_session, own_node):
+    on_host_clock = ("-r", "__ns:=/truck_1", "-p", "use_sim_time:=false")
+    own_node("system_node.py", arguments=on_host_clock)
+    given = {"session": bench_session, "namespace": "truck_1", "without": "system"}
+    return launched.describe("track.launch.py", **given)
+
+
+@pytest.mark.long
+@pytest.mark.launch(fixture=track_with_own_system)
+def test_on_the_track_the_witness_takes_the_users_system_from_its_topics(launched):
+    launched.wait_for(lambda: "recorder" in launched.exits)
+    yield
+    assert {"witness", "external"} <= launched.exits.keys() - {"perception", "warning", "hmi"}
+    result = launched.result
+    assert (result["verdict"], result["system"]["name"]) == ("pass", "example_system")
 
 
 @launch_pytest.fixture

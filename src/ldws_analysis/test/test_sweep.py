@@ -3,7 +3,9 @@ import shutil
 
 import pytest
 
+from ldws_analysis.overrides import with_values
 from ldws_analysis.sweep import design
+from ldws_analysis.sweep.trial import SweepSettings
 from ldws_common.errors import InputError
 from ldws_common.vehicle import load_vehicle
 from track_formats.annex3 import load_catalogue
@@ -85,3 +87,11 @@ def test_a_sweep_takes_the_users_vehicle(ldws, result_in, sample, tmp_path):
     assert result["vehicle"]["name"] == load_vehicle(sample / "truck/vehicle.yaml").name
     assert set(result["inputs"]) == {"vehicle.yaml", "camera.yaml"}
     assert len(design.full_design(["japan"], 0, ["n3"])) == 24
+
+
+def test_a_sweep_takes_the_simulators_settings_by_their_full_names():
+    full = {"simulator.look.light": "dusk", "simulator.camera.rate": 10, "simulator.seed": 3}
+    short = {name.removeprefix("simulator."): value for name, value in full.items()}
+    assert (
+        with_values(SweepSettings(), full) == with_values(SweepSettings(), short) != SweepSettings()
+    )

@@ -22,7 +22,7 @@ def launch(file, *arguments):
 
 def test_every_argument_of_any_file_is_one_that_the_others_refuse(listed_interface):
     listed = {line.split()[-1] for line in listed_interface if line.startswith("launch ")}
-    assert listed - {*launch_actions._ARGUMENTS, *launch_actions._OF_EVERY_FILE} == set()
+    assert launch_actions._arguments_of_every_file() == listed
 
 
 def test_another_files_argument_is_refused(sample, tmp_path):
@@ -41,3 +41,16 @@ def test_changed_settings_reach_the_nodes_and_it_ends_with_the_bag(sample, tmp_p
     given = json.loads((tmp_path / "out/setup/warning.parameters.yaml").read_text())
     assert given["/**"]["ros__parameters"]["threshold"] == 0.25
     assert "Replay: http://127.0.0.1:" in ended.stdout
+
+
+def test_a_replay_waits_for_the_users_perception(rehearse, own_node, tmp_path):
+    one_run = ("script=departures", "rates=[0.7]", "sides=[left]")
+    recorded = rehearse(*(f"--set=simulator.{setting}" for setting in one_run))
+    own_node("detector_node.py")
+    given = (f"bag:={recorded.out}", "without:=perception", "rate:=5", "set:=viewer.port=0")
+    ended = launch("replay.launch.py", *given, f"out:={tmp_path}/out")
+    assert ended.returncode == 0, ended.stdout + ended.stderr
+    assert ("Found example_detector" in ended.stdout, ended.stdout.count("Warning: left")) == (
+        True,
+        1,
+    )
