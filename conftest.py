@@ -38,7 +38,7 @@ settings.load_profile("seeded")
 
 
 def pytest_addoption(parser):
-    parser.addoption("--live", choices=("only", "without"), help="Tests that start nodes.")
+    parser.addoption("--live", choices=("only", "without"), help="Tests marked live.")
 
 
 @pytest.hookimpl(trylast=True)

@@ -132,18 +132,18 @@ def test_the_manuals_python_runs_from_the_wheel_without_ros_and_prints_only_its_
     pages = ((ROOT / "docs" / name).read_text() for name in MANUAL)
     blocks = [it.partition("```")[0] for page in pages for it in page.split("```python\n")[1:]]
     (work / "manual.py").write_text("\n".join([OUTSIDE_THE_CHECKOUT.format(site=site), *blocks]))
-    ended = run(sys.executable, "-S", "manual.py", cwd=work, env={"HOME": str(tmp_path)})
+    # With -S, Python reads no .pth file, so nothing leads it to the checkout.
+    environment = {"HOME": str(tmp_path), "PYTHONPATH": f"{site}:{Path(np.__file__).parents[1]}"}
+    ended = run(sys.executable, "-S", "manual.py", cwd=work, env=environment)
     assert ended.stderr == ""
     assert ended.stdout.startswith("pass 0.518")
     assert (work / "results/monday/report.html").exists()
 
 
 MANUAL = ("python.md", "own-system.md", "simulation.md")
-# With -S, Python reads no .pth file, so nothing leads it to the checkout.
-OUTSIDE_THE_CHECKOUT = f"""
+OUTSIDE_THE_CHECKOUT = """
 import sys
-sys.path += ["{{site}}", {str(Path(np.__file__).parents[1])!r}]
 sys.modules["rclpy"] = None
 import ldws
-assert ldws.__file__.startswith("{{site}}")
+assert ldws.__file__.startswith("{site}")
 """

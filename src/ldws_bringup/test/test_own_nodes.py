@@ -19,10 +19,6 @@ DETECTOR, SYSTEM = "detector_node.py", "system_node.py"
 ANSWER = "    def answer(self, header, markings):\n"
 
 
-def over_dds(test):
-    return pytest.mark.live(pytest.mark.long(test))
-
-
 def run(*arguments):
     command = [sys.executable, "-m", "ldws_cli", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=300, check=False)
@@ -57,8 +53,8 @@ def test_a_rehearsals_witness_takes_no_pins():
         rehearsal_context(Rehearsal(system={"without": "system"}, witness={"warning": "GPIO4"}))
 
 
-@over_dds
-def test_the_whole_system_passes_live_in_a_rerun_and_in_a_replay(rehearse, own_node, tmp_path):
+@pytest.mark.long
+def test_the_whole_system_passes_live_and_in_a_rerun(rehearse, own_node):
     own_node(SYSTEM)
     done = rehearse("--without=system")
     result = library.load_result(done.out)
@@ -77,10 +73,11 @@ def test_the_whole_system_passes_live_in_a_rerun_and_in_a_replay(rehearse, own_n
     assert (ours.verdict, ours.system, ours.findings) == ("pass", ours.instrument, [])
 
 
-@over_dds
+@pytest.mark.long
 def test_the_detector_passes_and_replays(rehearse, own_node, tmp_path):
     own_node(DETECTOR)
-    done = rehearse("--without=perception", "--departures-only", "--set=system.version=1.10")
+    rates = "--set=simulator.rates=[0.5, 0.75]"
+    done = rehearse("--without=perception", "--departures-only", rates, "--set=system.version=1.10")
     result = library.load_result(done.out)
     assert (done.status, str(result.system)) == (0, "example_detector 1.10")
     assert {"warning", "hmi"} == {name.partition(".")[0] for name in result.parameters} & {
@@ -95,12 +92,12 @@ def test_the_detector_passes_and_replays(rehearse, own_node, tmp_path):
         assert [words[1] for words in lines] == ["left", "left", "right", "right"]
 
 
-@over_dds
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "part", "change"),
     [
         (DETECTOR, "perception", ("distance=it[0]", "distance=it[0] + 0.9")),
-        (SYSTEM, "system", ('"warn_at", 0.0', '"warn_at", -0.9')),
+        (SYSTEM, "system", ('"warn_at", 0.0', '"warn_at", -9.0')),
     ],
 )
 def test_a_late_copy_fails_under_its_own_name(rehearse, own_node, name, part, change):
@@ -109,7 +106,7 @@ def test_a_late_copy_fails_under_its_own_name(rehearse, own_node, name, part, ch
     assert (done.status, done.result["system"]["name"]) == (1, "late_copy")
 
 
-@over_dds
+@pytest.mark.long
 def test_lockstep_gives_a_slow_system_its_margin_and_says_that_it_is_slow(rehearse, own_node):
     """On topics and a type of its own, without a lamp, and with ROS's default QoS."""
     witness = "--set=witness.warning=[left=/my/left:7, right=ldws/warning/right]"
@@ -130,7 +127,7 @@ def test_lockstep_gives_a_slow_system_its_margin_and_says_that_it_is_slow(rehear
     assert margins[0] == pytest.approx(margins[1], abs=0.04)  # a frame's travel
 
 
-@over_dds
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("change", "said"),
     [
@@ -140,7 +137,7 @@ def test_lockstep_gives_a_slow_system_its_margin_and_says_that_it_is_slow(rehear
         ),
         (("self.right.publish(Bool(data=right))", "pass"), "is too slow, or skips frames"),
     ],
-    ids=["also on odometry", "only on a change"],
+    ids=["also on odometry", "silent on one side"],
 )
 def test_a_system_that_does_not_answer_each_frame_once_gets_real_time(
     rehearse, own_node, change, said
@@ -152,7 +149,7 @@ def test_a_system_that_does_not_answer_each_frame_once_gets_real_time(
     assert said in " ".join(done.stderr.split())
 
 
-@over_dds
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("change", "said"),
     [

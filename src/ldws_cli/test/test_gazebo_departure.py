@@ -47,7 +47,6 @@ def rehearsal(folder, domain, *options, **environment):
     return done, json.loads((folder / "out" / "result.json").read_text())
 
 
-@pytest.mark.live
 @pytest.mark.long
 def test_the_whole_test_passes_in_harmonic_and_is_filmed(harmonic, ros_domain, tmp_path):
     done, result = rehearsal(tmp_path, ros_domain)
@@ -58,7 +57,6 @@ def test_the_whole_test_passes_in_harmonic_and_is_filmed(harmonic, ros_domain, t
     assert 100 < video.get(cv2.CAP_PROP_FRAME_COUNT) < 250
 
 
-@pytest.mark.live
 @pytest.mark.long
 def test_a_departure_is_warned_of_where_gazebo_11_is_the_only_one(gazebo_11, ros_domain, tmp_path):
     cache = tmp_path / "cache"

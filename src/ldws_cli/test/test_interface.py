@@ -78,8 +78,19 @@ def test_the_protocol_in_the_manual_opens(tmp_path):
     assert load_protocol("own.yaml", tmp_path).earliest.inside == (0.75, 1.5)
 
 
-def test_the_python_in_the_manual_runs(capsys):
-    page = (Path(__file__).parents[3] / "docs/simulation.md").read_text()
-    exec(page.partition("```python")[2].partition("```")[0], {})
+RELEASED_EXAMPLE = """
+from ldws_common.camera import Frame
+from ldws_common.signals import Side
+from track_sim import Departure, Departures, Road, Scenario, Simulation
+
+simulation = Simulation(Scenario(Departures((Departure(Side.LEFT, 0.4),)), Road(marking="japan")))
+for delivery_time, signal in simulation:
+    if isinstance(signal, Frame):
+        print(signal.pixels.shape, simulation.truth(signal.time).left_distance)
+"""
+
+
+def test_the_python_of_a_released_manual_runs(capsys):
+    exec(RELEASED_EXAMPLE, {})
     distances = [float(line.split()[-1]) for line in capsys.readouterr().out.splitlines()]
     assert distances[0] > 0 > min(distances)

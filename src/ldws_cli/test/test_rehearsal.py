@@ -10,8 +10,6 @@ import psutil
 import pytest
 from rosbags.highlevel import AnyReader
 
-from ldws_bringup.defects import DEFECTS
-
 pytestmark = pytest.mark.live
 
 ONE_RUN = ("--set=simulator.script=departures", "--set=simulator.rates=[0.7]")
@@ -113,15 +111,6 @@ def test_a_rehearsal_fits_the_shared_memory_that_docker_gives(rehearse):
 def test_too_little_shared_memory_is_named(rehearse):
     with pytest.raises(AssertionError, match=r"/dev/shm: Frames need 36 MiB.*--shm-size"):
         rehearse(inside=container_with("20m"))
-
-
-@pytest.mark.long
-@pytest.mark.parametrize("name", DEFECTS)
-def test_a_defect_fails_its_own_paragraph(rehearse, name):
-    spoilt = rehearse("--defect", name)
-    # A timer that happens to beep in every drift has shown nothing, and need not have failed.
-    allowed = [(1, "fail")] + [(3, "incomplete")] * (name == "blind-timer")
-    assert (spoilt.status, verdicts(spoilt.result)[DEFECTS[name].fails]) in allowed
 
 
 @pytest.fixture

@@ -41,6 +41,7 @@ class Cab:
     """Times are on the logger's clock if there is one, and otherwise on the host's."""
 
     source: Literal["hmi", "witness", "log"]
+    has_sensors: bool  # of the witness, which may be miswired
     logger: Logger | None
     cues: Sequence[ObservedWarning]  # each signal that may be part of a warning
     means: Sequence[Means]  # those that were recorded

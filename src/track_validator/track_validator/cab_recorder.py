@@ -124,6 +124,7 @@ class CabRecorder:
         streams: list[Steps[Any]] = [self._outputs, self._lamp, motion, *switches.values()]
         return Cab(
             source="log" if log else "hmi" if ours else "witness",
+            has_sensors=not (log or ours) and self.observed.has_sensors,
             logger=_logger(log) if log else None,
             cues=cues,
             means=means,

@@ -12,6 +12,9 @@ from track_validator import criteria
 from track_validator.steps import Step, Steps
 
 LAMP, IGNITION, OFF_SWITCH, INDICATOR = "lamp", "ignition", "off_switch", "indicator"
+# Among the roles, with no samples: the warnings are the system's own answers to its frames, so
+# no sensor can have missed them.
+ANSWERS = "answers"
 _MOST_ROLES = 20
 
 
@@ -36,14 +39,16 @@ class Observed:
     def __init__(self, longest_gap: float) -> None:
         self.channels: dict[str, Steps[bool]] = {}
         self.problems: tuple[str, ...] = ()
+        self.has_sensors = True
         self._longest_gap = longest_gap
         self._sigmas: dict[str, dict[float, float]] = defaultdict(dict)  # of each onset
         self._on: set[str] = set()
 
     def add(self, observations: Observations) -> None:
         self.problems = observations.problems
+        self.has_sensors = ANSWERS not in observations.roles
         for role in observations.roles:
-            if role not in self.channels and len(self.channels) < _MOST_ROLES:
+            if role not in (*self.channels, ANSWERS) and len(self.channels) < _MOST_ROLES:
                 self.channels[role] = Steps(self._longest_gap)
         for seen in observations.seen:
             channel = self.channels.get(seen.role)

@@ -18,7 +18,7 @@ from ldws_common.signals import HmiOutput, Lanes, Observations, SystemState, Veh
 from ldws_common.vehicle import Vehicle
 from track_recorder.bag import decode
 from track_validator.host_time import HostTimeline, shifted
-from track_validator.observed import LAMP, WARNING_ROLES
+from track_validator.observed import ANSWERS, LAMP, WARNING_ROLES
 from track_validator.result import Run
 
 _UNRECORDED_LATENCY = 0.1  # s from a frame's stamp to the HMI, where the bag does not show it
@@ -79,7 +79,7 @@ class Rerun:
             return None
         if (self._has_recorded_hmi and self._gives_hmi) or not isinstance(signal, Observations):
             return signal
-        roles = tuple(role for role in signal.roles if role not in (*WARNING_ROLES, LAMP))
+        roles = tuple(role for role in signal.roles if role not in (*WARNING_ROLES, LAMP, ANSWERS))
         seen = tuple(sample for sample in signal.seen if sample.role in roles)
         return Observations(signal.time, roles, seen) if roles else None
 

@@ -21,7 +21,7 @@ from ldws_common.signals import (
     VehicleState,
 )
 from ldws_common.vehicle import Vehicle
-from track_validator.observed import LAMP, warning_role
+from track_validator.observed import ANSWERS, LAMP, warning_role
 
 
 def core_of(
@@ -129,4 +129,4 @@ class _WholeSystem:
         else:
             return []
         seen = tuple(Observation(role, now, on) for role, on in self._levels.items())
-        return [Observations(now, tuple(self._levels), seen)]
+        return [Observations(now, (*self._levels, ANSWERS), seen)]

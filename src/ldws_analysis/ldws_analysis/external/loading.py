@@ -126,7 +126,7 @@ def _import_folder(kind: type) -> Path | None:
 
 
 def _digest(kind: type) -> str:
-    """Of its package, or of the Python files beside its module. For a notebook's class, of itself."""
+    """Of its package, or of the Python files beside its module, or else of the class itself."""
     file = _top_module_file(kind)
     if file is None or _travels_whole(kind):
         return hashlib.sha256(_pickled(kind)).hexdigest()

@@ -30,6 +30,7 @@ from ldws_common.messages import from_message
 from ldws_common.ros.node import Outlet, give_way_to_a_stop, message_class, qos_profile
 from ldws_common.signals import Lanes, Observation, Observations, VehicleState
 from ldws_common.vehicle import Vehicle
+from track_validator.observed import ANSWERS, WARNING_ROLES
 from track_witness.topic_watch import TopicWatch
 
 _EQUIPMENT = {"recorder", "console", "viewer", "rviz", "rviz2"}  # which listen to frames too
@@ -178,7 +179,12 @@ class Lockstep:
             raise InputError(problem)
 
     def _observations(self, at: float) -> Observations:
-        roles = tuple(dict.fromkeys(sensor.role for sensor in self._settings.topic_sensors))
+        sensors = self._settings.topic_sensors
+        roles = tuple(dict.fromkeys(sensor.role for sensor in sensors))
+        # A value that the user named as meaning "on" may be the wrong one.
+        chosen = (it.selector for it in sensors if it.role in WARNING_ROLES)
+        is_plain = all(not it.values and it.above is None and it.below is None for it in chosen)
+        roles += (ANSWERS,) if is_plain and self.is_in_step else ()
         levels: dict[str, bool] = {}
         for role, on in self._watch.take_levels():
             levels[role] = on or levels.get(role, False)

@@ -158,7 +158,7 @@ def _record_doubts(
     """Whether the record of the warnings and the fixes belong together, and are whole."""
     cab, shift = evidence.cab, None
     at_speed = [run for run in runs if not run.apart]
-    if cab.source == "witness" and at_speed and not cab.cues:
+    if cab.has_sensors and at_speed and not cab.cues:
         yield Doubt("witness", Reason("witness_saw_nothing"), "always")
     if cab.logger and account.all:
         outside = not (account.earned or account.false)
