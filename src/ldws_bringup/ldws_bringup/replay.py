@@ -94,10 +94,7 @@ def lay_out_replay(request: Request, tape: Path) -> tuple[Context, Replay]:
         recorded = recorded.model_copy(update=_unwired(recorded.hmi))
         settings = request.configure(Replay(**dict(recorded) | {"system": ExternalSettings()}))
         settings.require_no_hardware()
-        has_frames, without = (
-            bool(inputs.camera and bag.holds(inputs.camera)),
-            settings.system.without,
-        )
+        without, has_frames = settings.system.without, inputs.camera and bag.holds(inputs.camera)
         if without and not has_frames:
             problem = f"It has no frames to send to your {without}"
             raise InputError(problem, "Leave out --without", path=bag.path)

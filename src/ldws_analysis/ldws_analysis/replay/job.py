@@ -45,7 +45,7 @@ class Job:
         )
         names = (name for name in before | now if before.get(name) != now.get(name))
         return (
-            *([(self.without, "as recorded", "your nodes")] if self.without else []),
+            *([(self.without, "the bag's", "your nodes")] if self.without else []),
             *((what, "the bag's", name) for what, name in self.replaced),
             *((name, str(before.get(name)), str(now.get(name))) for name in names),
         )

@@ -13,6 +13,7 @@ from track_sim.bench.bench import Bench
 _SETTLING = 3.0  # s for the nodes to find each other, once each has appeared
 _LAST_WORDS = 1.0  # s for the last mark to arrive
 _PERIOD = 0.25  # s
+_OF_OUR_SYSTEM = {topics.LANES, topics.SYSTEM_STATE, topics.HMI_OUTPUT}
 
 
 class BenchNode(CoreNode[Settings]):
@@ -35,14 +36,22 @@ class BenchNode(CoreNode[Settings]):
         self._bench.stop()
         self._on_end()
 
+    def _has_external_system(self) -> bool:
+        """A user's nodes, which the witness hears, and which drive none of the bench's pins."""
+        is_witnessed = self.count_publishers(topics.OBSERVATIONS.name)
+        has_our_hmi = self.count_publishers(topics.HMI_OUTPUT.name)
+        return bool(is_witnessed and not has_our_hmi and "external" in self.get_node_names())
+
     def _tick(self) -> None:
         now = self.steady()
-        if all(self.count_publishers(topic.name) for topic in self._bench.awaited):
+        is_external = self._has_external_system()
+        awaited = set(self._bench.awaited) - (_OF_OUR_SYSTEM if is_external else set())
+        if all(self.count_publishers(topic.name) for topic in awaited):
             self._ready_at = min(self._ready_at, now)
             self._bench.crew.park()
         else:
             self._ready_at = inf
-        if now - self._ready_at > _SETTLING and self._bench.is_settled:
+        if now - self._ready_at > _SETTLING and (is_external or self._bench.is_settled):
             self._go.set()
         activities = [self._bench.simulation.cab.activity, self._bench.crew.activity]
         for activity, told in zip(activities, self._told, strict=True):
