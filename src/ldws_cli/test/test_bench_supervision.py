@@ -160,6 +160,7 @@ def test_a_frozen_node_lights_the_lamp_until_it_goes_on(drive, expect_lamp_and_r
         lamp()
 
 
+@pytest.mark.long
 def test_an_hmi_that_wakes_up_does_not_act_on_its_backlog(drive):
     with drive.frozen("hmi"):
         since = time.time()
@@ -203,6 +204,7 @@ def test_pins_that_hang_light_the_lamp_until_they_answer(drive, expect_lamp_and_
             header.answering.set()
 
 
+@pytest.mark.long
 def test_a_failure_outlasts_a_restart_of_the_whole_system(drive, expect_lamp_and_recovery):
     with expect_lamp_and_recovery() as lamp:
         try:
@@ -218,6 +220,7 @@ def test_a_failure_outlasts_a_restart_of_the_whole_system(drive, expect_lamp_and
 
 
 @pytest.mark.parametrize(("how", "side"), [("kill", Side.LEFT), ("suspend", Side.RIGHT)])
+@pytest.mark.long
 def test_the_warning_does_not_need_the_test_equipment(drive, how, side):
     nodes = [drive.node(name) for name in ("validator", "console", "recorder", "gnss")]
     since = time.time()

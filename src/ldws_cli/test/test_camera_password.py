@@ -111,11 +111,31 @@ def test_only_the_password_is_escaped(url, escaped):
     ("account", "said"),
     [("me:wrong@", REFUSED), ("", REFUSED), (f"me:{PASSWORD}@", "it has no stream at that path")],
 )
-def test_a_wrong_password_is_told_from_a_wrong_path(camera, capfd, scheme, account, said):
+def test_a_wrong_password_is_told_from_a_wrong_path(camera, scheme, account, said):
     with opened(f"{scheme}://{account}{camera.host}/back", []) as link:
         until(lambda: "not connected yet" not in link.problem)
         assert said in link.problem
-    assert capfd.readouterr() == ("", "")
+
+
+def test_ffmpeg_prints_nothing_of_its_own(camera):
+    """In a new process, as FFmpeg reads its log level only on first use."""
+    program = """
+import sys, time
+from ldws_vehicle.capture import open_camera
+from ldws_vehicle.settings import CameraSettings
+for url in sys.argv[1:]:
+    link = open_camera(CameraSettings(device=url), None, print)
+    while "not connected yet" in link.problem:
+        time.sleep(0.05)
+    link.close()
+"""
+    accounts = ("me:wrong@", "", f"me:{PASSWORD}@")
+    urls = [
+        f"{it}://{account}{camera.host}/back" for it in ("rtsp", "http") for account in accounts
+    ]
+    command = [sys.executable, "-c", program, *urls]
+    ended = subprocess.run(command, capture_output=True, timeout=PATIENCE, check=True)
+    assert (ended.stdout, ended.stderr, camera.refusals > 0) == (b"", b"", True)
 
 
 def test_a_refused_password_is_tried_again_after_a_pause(camera, monkeypatch):

@@ -67,6 +67,7 @@ def test_the_bag_gives_the_live_verdicts_within_a_millimetre(rehearsal):
         assert then.margin == pytest.approx(now["margin"], abs=0.001)
 
 
+@pytest.mark.long
 def test_a_rerun_agrees_with_the_recording_and_with_itself(rehearsal, ldws, result_in, tmp_path):
     for name in "ab":
         assert ldws("analyse", rehearsal.out, "--rerun", "--out", tmp_path / name) == 0
@@ -78,6 +79,7 @@ def test_a_rerun_agrees_with_the_recording_and_with_itself(rehearsal, ldws, resu
         assert again["margin"] == pytest.approx(run["margin"], abs=0.05)
 
 
+@pytest.mark.long
 def test_a_rerun_takes_changed_parameters(rehearsal, ldws, result_in, tmp_path):
     options = ("--rerun", "--set", "warning.threshold=-0.2", "--out", tmp_path)
     assert ldws("analyse", rehearsal.out, *options) == 0
@@ -137,6 +139,7 @@ def test_ctrl_c_ends_every_process_and_closes_the_bag(under_way, result_in, tmp_
     assert result_in(tmp_path / "out")["runs"][0]["verdict"] == "pass"
 
 
+@pytest.mark.long
 def test_killing_everything_leaves_no_node_and_loses_no_finished_run(
     under_way, ldws, result_in, tmp_path
 ):

@@ -23,6 +23,7 @@ from track_sim.world import Command
 pytestmark = [pytest.mark.long, pytest.mark.usefixtures("harmonic")]
 
 TINY = Camera(width=160)
+HALF_RATE = Camera(rate=10)  # drawing takes most of a long drive's time
 
 
 def signals_of(scenario):
@@ -95,8 +96,8 @@ def test_the_headlights_put_less_on_the_road_than_the_day_does(light):
     "scenario",
     [
         Scenario(road=Road(shape="right"), load="laden"),
-        Scenario(survey=ground("crossfall"), vehicle="m3", load="laden"),
-        Scenario(survey=ground("600 m"), vehicle="m2"),
+        Scenario(survey=ground("crossfall"), vehicle="m3", load="laden", camera=HALF_RATE),
+        Scenario(survey=ground("600 m"), vehicle="m2", camera=HALF_RATE),
     ],
     ids=["laden truck in a curve", "coach that crabs on a crossfall", "minibus in several passes"],
 )
