@@ -9,6 +9,7 @@ from typing import Any, ParamSpec, TypeVar
 
 from pydantic import ValidationError, validate_call
 
+from ldws_analysis.overrides import stated
 from ldws_analysis.reading import READERS, Reading, flags_of
 from ldws_common.errors import InputError
 from ldws_common.settings import flatten
@@ -64,13 +65,13 @@ def changes_of(
     settings: Mapping[str, Any] | None,
     protocol: File | None = None,
     strict: bool = False,
-    **stated: Texts,
+    **statements: Texts,
 ) -> dict[str, Any]:
     """By dotted name, with what the tester states as settings of the validator."""
-    given: dict[str, Any] = {name: listed(texts) for name, texts in stated.items()}
+    given: dict[str, Any] = {name: listed(texts) for name, texts in statements.items()}
     given |= {"strict": strict, "protocol": protocol and str(protocol)}
     own = {name: _plain(value) for name, value in flatten(settings or {}).items()}
-    return own | {f"validator.{name}": value for name, value in given.items() if value}
+    return own | stated(**given)
 
 
 def reading_of(given: Mapping[str, Any], *readers: str) -> Reading:
@@ -89,6 +90,14 @@ def reading_of(given: Mapping[str, Any], *readers: str) -> Reading:
         else:
             flags[name] = value if isinstance(value, bool) else str(value)
     return Reading(flags)
+
+
+def telling(progress: Progress | None, total: float | None) -> Callable[[float], None]:
+    def tell(done: float) -> None:
+        if progress:
+            progress(done, total)
+
+    return tell
 
 
 def _plain(value: Any) -> Any:

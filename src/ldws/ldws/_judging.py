@@ -13,6 +13,7 @@ from ldws._arguments import (
     paths_of,
     public,
     reading_of,
+    telling,
 )
 from ldws._results import Result, result_from
 from ldws_common.errors import InputError
@@ -91,7 +92,6 @@ def analyse(
     from ldws_analysis.bags.judging import Request, analyse_bags
     from ldws_analysis.external.loading import external
     from ldws_analysis.logger_clock import LoggerClock
-    from track_recorder.inputs import parse_topics
 
     rerun = rerun or system is not None
     if rerun and warnings:
@@ -105,7 +105,7 @@ def analyse(
         bags=paths_of(bags, "bags"),
         rerun=rerun,
         overrides=changes_of(settings, protocol, strict, **stated, withdraw=withdraw),
-        topics=parse_topics([f"{ours}={theirs}" for ours, theirs in (topics or {}).items()]),
+        topics=dict(topics or {}),
         vehicle=path_of(vehicle) if vehicle else None,
         map=readers.map(path_of(map)) if map else None,
         warnings=(paths_of(warnings, "warnings"), readers.warnings()) if warnings else None,
@@ -113,9 +113,4 @@ def analyse(
         external=None if system is None else external(system),
         simulated=simulated,
     )
-
-    def tell(seconds: float) -> None:
-        if progress:
-            progress(seconds, None)
-
-    return result_from(*analyse_bags(request, tell))
+    return result_from(*analyse_bags(request, telling(progress, None)))

@@ -1,12 +1,12 @@
 """Running a system: on footage, and on simulated roads."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import ExitStack, closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
-from ldws._arguments import File, Progress, Texts, changes_of, listed, path_of, public
+from ldws._arguments import File, Progress, Texts, changes_of, listed, path_of, public, telling
 from ldws._results import Drive, Result, drive_from, result_from
 from ldws_analysis.external.settings import SystemName, refuse_idle_settings
 from ldws_common.errors import InputError
@@ -42,13 +42,12 @@ def detect(
     from ldws_analysis.drives import jobs
     from ldws_analysis.drives.drive import FILES, detect_drive
     from track_recorder.bag import Bag
-    from track_recorder.inputs import parse_topics
     from track_recorder.seeking import SeekableBag
 
     if speed_kmh is not None and not 0 <= speed_kmh <= _TOP_SPEED:
         raise InputError(f"It is {speed_kmh:g}", f"Give 0 to {_TOP_SPEED:g} km/h", place="--speed")
     path, changes = path_of(source), changes_of(settings)
-    theirs = parse_topics([f"{ours}={name}" for ours, name in (topics or {}).items()])
+    theirs = dict(topics or {})
     speed = speed_kmh and speed_kmh * KMH
     given = jobs.Given(path_of(vehicle) if vehicle else None, speed, fps, fov, theirs, changes)
     with ExitStack() as held:
@@ -59,7 +58,7 @@ def detect(
         external = _external(system, changes, job.settings.system)
         scratch = None if out else TemporaryDirectory(prefix="ldws-detect-")
         folder = claim_folder(path_of(scratch.name if scratch else out or ""), "", FILES).absolute()
-        tell = _telling(progress, job.source.seconds or None)
+        tell = telling(progress, job.source.seconds or None)
         drive, summary = detect_drive(job, folder, tell, overlay=overlay, external=external)
     written = [folder / name for name in FILES if (folder / name).exists()]
     return drive_from(drive, summary, written, scratch)
@@ -97,7 +96,7 @@ def sweep(
     chosen = with_values(SweepSettings(), options | changes, "Options")
     external = _external(system, changes, chosen.system)
     cases = plan(chosen, listed(markings), quick=quick)
-    tell = _telling(progress, len(cases))
+    tell = telling(progress, len(cases))
     with TemporaryDirectory(prefix="ldws-sweep-") as scratch:
         folder = claim_folder(path_of(out), "") if out else Path(scratch)
         result = result_from(run_sweep(chosen, cases, folder, scheduler, tell, external))
@@ -114,11 +113,3 @@ def _external(
     theirs = None if system is None else external(system).named_by(stated)
     refuse_idle_settings(changes, theirs.without if theirs else None)
     return theirs
-
-
-def _telling(progress: Progress | None, total: float | None) -> Callable[[float], None]:
-    def tell(done: float) -> None:
-        if progress:
-            progress(done, total)
-
-    return tell

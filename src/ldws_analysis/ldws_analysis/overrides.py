@@ -11,7 +11,7 @@ from ldws_common.yaml_files import parse_value
 
 Model = TypeVar("Model", bound=BaseModel)
 
-_FREE_TEXT = ("system.name", "system.version")  # as YAML, version 1.10 would be 1.1
+SYSTEM_NAMING = ("system.name", "system.version")  # text, as YAML would read 1.10 as 1.1
 
 
 def parse_overrides(assignments: Sequence[str] | None) -> dict[str, Any]:
@@ -22,8 +22,13 @@ def parse_overrides(assignments: Sequence[str] | None) -> dict[str, Any]:
             remedy = "Write it like warning.threshold=0.1"
             raise InputError(f"'{assignment}' has no value", remedy, place="--set")
         name = name.strip()
-        values[name] = text.strip() if name in _FREE_TEXT else parse_value(text)
+        values[name] = text.strip() if name in SYSTEM_NAMING else parse_value(text)
     return values
+
+
+def stated(**given: list[str] | str | bool | None) -> dict[str, object]:
+    """Those of these options that were given, as the validator's settings."""
+    return {f"validator.{name}": value for name, value in given.items() if value}
 
 
 def parse_variation(text: str) -> tuple[str, dict[str, Any]]:

@@ -105,8 +105,3 @@ ProtocolOption = Annotated[
     str | None,
     typer.Option(metavar="NAME|FILE", help="The test: un-r130, eu-2021-646, or a protocol file."),
 ]
-
-
-def stated(**given: list[str] | str | bool | None) -> dict[str, object]:
-    """Those of these options that were given, as the validator's settings."""
-    return {f"validator.{name}": value for name, value in given.items() if value}

@@ -10,6 +10,14 @@ _JITTER = 0.1  # s by which an estimated stamp may go back; more is a step of th
 _MOST = 5000  # samples waiting
 
 
+def by_role(levels: Iterable[tuple[str, bool]]) -> dict[str, bool]:
+    """A role that has several sensors is on if any of them is."""
+    roles: dict[str, bool] = {}
+    for role, on in levels:
+        roles[role] = on or roles.get(role, False)
+    return roles
+
+
 class Notebook:
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -18,10 +26,7 @@ class Notebook:
         self._newest: dict[str, Observation] = {}
 
     def note(self, time: float, levels: Iterable[tuple[str, bool]], sigma: float) -> None:
-        """A role that has several sensors is on if any of them is."""
-        roles: dict[str, bool] = {}
-        for role, on in levels:
-            roles[role] = on or roles.get(role, False)
+        roles = by_role(levels)
         with self._lock:
             for role, on in roles.items():
                 before, kept = self._newest.get(role), self._kept.get(role)

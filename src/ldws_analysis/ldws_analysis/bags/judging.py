@@ -13,7 +13,7 @@ from ldws_analysis.external.cores import core_of
 from ldws_analysis.external.loading import External
 from ldws_analysis.external.settings import refuse_idle_settings
 from ldws_analysis.logger_clock import LoggerClock
-from ldws_analysis.overrides import with_values
+from ldws_analysis.overrides import SYSTEM_NAMING, with_values
 from ldws_analysis.parameters import WITHOUT, Parameters, recorded_parameters
 from ldws_analysis.provenance import attributed
 from ldws_analysis.review.reviewer import Reviewer
@@ -45,7 +45,6 @@ from track_validator.validator import Validator
 
 _STATED = tuple(f"validator.{name}" for name in STATEMENTS)
 _PROTOCOL = "validator.protocol"
-_NAMING = ("system.name", "system.version")
 _PROGRESS_EVERY = 500  # signals
 _LONGEST_PAUSE = 60.0  # s; a longer one is no part of the progress
 
@@ -103,7 +102,7 @@ class _Job:
         self._context = context = self._recording.context
         self._recorded = context.parameters if context else {}
         for name in request.overrides:
-            if not (request.rerun or name.startswith(("validator.", *_NAMING))):
+            if not (request.rerun or name.startswith(("validator.", *SYSTEM_NAMING))):
                 problem = f"'{name}' cannot change what was recorded"
                 raise InputError(problem, "Add --rerun", place="--set")
         refuse_idle_settings(
@@ -214,7 +213,7 @@ class _Job:
         """The part of ours that did not give these warnings, and what took its place."""
         request, stated = self._request, self._parameters.system
         if request.rerun or request.warnings:  # the name in the bag is that of another
-            stated = with_values(Parameters(), _only(_NAMING, request.overrides)).system
+            stated = with_values(Parameters(), _only(SYSTEM_NAMING, request.overrides)).system
         if request.rerun:
             theirs = request.external and request.external.named_by(stated)
             return (theirs.without, theirs.software) if theirs else (None, None)

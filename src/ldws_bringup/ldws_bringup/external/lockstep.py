@@ -31,6 +31,7 @@ from ldws_common.ros.node import Outlet, give_way_to_a_stop, message_class, qos_
 from ldws_common.signals import Lanes, Observation, Observations, VehicleState
 from ldws_common.vehicle import Vehicle
 from track_validator.observed import ANSWERS, WARNING_ROLES
+from track_witness.notebook import by_role
 from track_witness.topic_watch import TopicWatch
 
 _EQUIPMENT = {"recorder", "console", "viewer", "rviz", "rviz2"}  # which listen to frames too
@@ -63,7 +64,14 @@ class Lockstep:
         self._signals = StandardSignals(self.node)
         self.presence = Presence(self.node, self._answers)
         self._heard: Counter[str] = Counter()  # messages that have answered no frame, by topic
-        self._watch = TopicWatch(self.node, settings.topic_sensors, self._count)
+        sensors = settings.topic_sensors
+        self._watch = TopicWatch(self.node, sensors, self._count)
+        self._roles = tuple(dict.fromkeys(sensor.role for sensor in sensors))
+        # A value that the user named as meaning "on" may be the wrong one.
+        chosen = (it.selector for it in sensors if it.role in WARNING_ROLES)
+        self._is_plain = all(
+            not it.values and it.above is None and it.below is None for it in chosen
+        )
         self._check = LaneCheck("Your perception")
         if not self._is_whole:
             kind, qos = message_class(topics.LANES.message_type), qos_profile(topics.LANES.qos)
@@ -179,15 +187,8 @@ class Lockstep:
             raise InputError(problem)
 
     def _observations(self, at: float) -> Observations:
-        sensors = self._settings.topic_sensors
-        roles = tuple(dict.fromkeys(sensor.role for sensor in sensors))
-        # A value that the user named as meaning "on" may be the wrong one.
-        chosen = (it.selector for it in sensors if it.role in WARNING_ROLES)
-        is_plain = all(not it.values and it.above is None and it.below is None for it in chosen)
-        roles += (ANSWERS,) if is_plain and self.is_in_step else ()
-        levels: dict[str, bool] = {}
-        for role, on in self._watch.take_levels():
-            levels[role] = on or levels.get(role, False)
+        roles = (*self._roles, ANSWERS) if self._is_plain and self.is_in_step else self._roles
+        levels = by_role(self._watch.take_levels())
         seen = tuple(Observation(role, at, on) for role, on in levels.items())
         return Observations(at, roles, seen, self._watch.problems)
 

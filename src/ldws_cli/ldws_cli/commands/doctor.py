@@ -8,10 +8,10 @@ from typing import Annotated
 import typer
 from rich.text import Text
 
-from ldws_analysis.overrides import with_overrides, with_values
+from ldws_analysis.overrides import stated, with_overrides, with_values
 from ldws_bringup.terminal import ExitStatus, complain, say, stdout
 from ldws_bringup.workspace import require_ros
-from ldws_cli.options import SetOption, TapeOption, stated
+from ldws_cli.options import SetOption, TapeOption
 from ldws_common.errors import InputError
 from ldws_common.parts import Part
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ldws_analysis.overrides import with_overrides, with_values
+from ldws_analysis.overrides import stated, with_overrides, with_values
 from ldws_bringup.workspace import require_ros
 from ldws_cli.options import (
     ConfirmOption,
@@ -16,7 +16,6 @@ from ldws_cli.options import (
     SetOption,
     StrictOption,
     TapeOption,
-    stated,
 )
 from ldws_common.errors import InputError
 from ldws_common.parts import Part
