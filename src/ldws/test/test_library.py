@@ -95,6 +95,12 @@ def test_a_bag_names_the_ldws_that_recorded_it_and_lists_only_parts_that_ran(sam
         assert [it in sections for it in ("perception", "warning", "hmi")] == [lists_ours] * 3
 
 
+def test_our_system_cannot_be_given_another_name_and_the_result_says_so(sample):
+    result = library.analyse(sample / "bag", settings={"system.name": "Acme"})
+    assert result.system.name == "ldws"
+    assert any("system.name is not used" in note for note in result.notes)
+
+
 @pytest.mark.parametrize(
     ("changes", "said"),
     [

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ldws_analysis.overrides import SYSTEM_NAMING
 from ldws_analysis.version import software_version
 from ldws_common.parts import LEFT_OUT, Without
 from track_validator.result import Result, Software
@@ -23,8 +24,14 @@ def attributed(
     """`build` is the ldws that ran the test, if not this one. It is empty if that is not known."""
     build = software_version() if build is None else build
     idle = (*LEFT_OUT[without], "system")
+    unused = [
+        f"The setting {name} is not used, because the system under test was ldws."
+        for name in SYSTEM_NAMING
+        if parameters.get(name) and not without
+    ]
     return result.model_copy(
         update={
+            "notes": [*result.notes, *unused],
             "software": build or software_version(),
             "system": (external or Software()) if without else ldws_as(build),
             "without": without,

@@ -48,6 +48,12 @@ def test_a_rehearsal_in_the_users_domain_cannot_join_a_drive():
         pass
 
 
+@pytest.mark.parametrize("without", ["--without=system", "--set=system.without=system"])
+def test_a_replay_refuses_a_setting_of_a_part_that_is_left_out(ldws, sample, without):
+    with pytest.raises(InputError, match="has no effect"):
+        ldws("replay", sample / "bag", without, "--set=warning.threshold=0.1")
+
+
 def test_a_rehearsals_witness_takes_no_pins():
     with pytest.raises(InputError, match="only the topics"):
         rehearsal_context(Rehearsal(system={"without": "system"}, witness={"warning": "GPIO4"}))

@@ -44,10 +44,15 @@ def replay(
 
     values = {"bag": bag, "rate": rate, "loop": loop, "paused": paused, "topic": topic or ()}
     changes = parse_overrides(assignments) | ({"system.without": without} if without else {})
-    refuse_idle_settings(changes, without)
+
+    def configure(recorded: replaying.Replay) -> replaying.Replay:
+        settings = with_values(recorded, changes)
+        refuse_idle_settings(changes, settings.system.without)
+        return settings
+
     request = replaying.Request(
         checked(PlayerSettings, values, place="Options"),
-        lambda recorded: with_values(recorded, changes),
+        configure,
         vehicle,
         reading.map(map_) if map_ else None,
     )
